@@ -1,8 +1,10 @@
-//! The `mbe-debug` and `cargo-mbe` programs. To embed the expander, use `mbe-expand`.
+//! The `mbe-debug` and `cargo-mbe` programs. This library is only what the two share, and has no
+//! API; to embed the expander, use `mbe-expand`.
 
 mod allocator;
 mod children;
 mod cli;
+mod highlight;
 mod mdbook;
 mod project;
 mod report;
@@ -12,6 +14,7 @@ mod watch;
 use std::ffi::OsString;
 
 /// Runs the command that `arguments` give, and ends the process. Help calls the program `name`.
+#[doc(hidden)]
 pub fn main(name: &'static str, arguments: impl Iterator<Item = OsString>) -> ! {
     let _on_panic = children::EndOnDrop;
     let status = cli::run(name, arguments);

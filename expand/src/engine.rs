@@ -3,6 +3,7 @@
 mod explaining;
 
 use std::{
+    fmt,
     path::{Path, PathBuf},
     sync::{
         Arc, OnceLock, PoisonError,
@@ -14,7 +15,7 @@ use mbe_hygiene::DefinitionKey;
 use salsa::Setter;
 
 use crate::{
-    CrateId, CrateSpec, Diagnostic, Focus, FocusError, Host, Level, Limits, Program, Trace, View,
+    CrateId, CrateSpec, Diagnostic, Focus, FocusError, Host, Level, Limits, Program, View,
     atlas::Atlas,
     focus::{Finder, Focused},
     names::Resolved,
@@ -24,7 +25,7 @@ use crate::{
         body_unit, crate_text, crate_unit, lexed, normalized,
     },
     scope::TableId,
-    trace::{Sources, bodies_within},
+    trace::{Sources, Trace, bodies_within},
     verdict::Verdict,
 };
 
@@ -36,20 +37,25 @@ const BODIES_AT_ONCE: usize = 16;
 ///
 /// ```
 /// use std::sync::Arc;
-/// use mbe_expand::{CrateSpec, Engine, MemoryHost, View};
+/// use mbe_expand::{CrateSpec, Engine, MemoryHost};
 ///
 /// let source = "macro_rules! twice { ($e:expr) => { $e * 2 } }  const N: u8 = twice!(1 + 2);";
 /// let mut engine = Engine::new(Arc::new(MemoryHost::default().with_file("lib.rs", source)));
 /// let krate = engine.add_crate(CrateSpec::new("demo", "lib.rs"));
-/// assert_eq!(engine.expand(krate, &View::default())?.text, "const N: u8 = (1 + 2) * 2;\n");
+/// assert_eq!(engine.check(krate), []);
 ///
 /// engine.set_text("lib.rs".as_ref(), source.replace("1 + 2", ""));
 /// assert!(engine.check(krate)[0].message.contains("no rule of `twice!` matches"));
-/// # Ok::<(), mbe_expand::FocusError>(())
 /// ```
 pub struct Engine {
     db: Database,
     threads: Option<usize>,
+}
+
+impl fmt::Debug for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Engine").finish_non_exhaustive()
+    }
 }
 
 /// A crate, or a part of one, as code without macros.
@@ -149,7 +155,8 @@ impl Engine {
         has_changed
     }
 
-    /// How much has been done so far.
+    /// How much has been done so far. It follows how the work is cut up, which may change.
+    #[doc(hidden)]
     pub fn work(&self) -> Work {
         let runs = &self.db.shared().runs;
         Work {
@@ -160,7 +167,7 @@ impl Engine {
     }
 
     /// The errors that rustc would report while expanding a crate, and the names that hygiene hides.
-    /// The first twenty have their [`Explanation`](crate::Explanation) as first note and help.
+    /// The first twenty have their [`Explanation`](crate::explain::Explanation) as first note and help.
     pub fn check(&self, krate: CrateId) -> Vec<Diagnostic> {
         self.diagnostics(krate, &self.body_texts(krate))
     }
@@ -189,7 +196,7 @@ impl Engine {
             || !view.skip.is_empty()
             || view.depth.is_some()
             || !verdict.is_clean();
-        let is_one_item = matches!(view.focus, Focus::Item(_) | Focus::At(..));
+        let is_one_item = matches!(view.focus, Focus::Item(_) | Focus::At { .. });
         let definitions = if leaves_calls || is_one_item {
             Definitions::All
         } else {
@@ -212,16 +219,16 @@ impl Engine {
     ///
     /// If the view's focus selects nothing.
     pub fn trace(&self, krate: CrateId, view: &View) -> Result<Trace, FocusError> {
-        self.trace_start(krate, view, usize::MAX)
+        self.partial_trace(krate, view, usize::MAX)
     }
 
-    /// As [`Engine::trace`], but within functions, constants and statics only for the first few.
-    /// A host can show this while it waits for the rest.
+    /// As [`Engine::trace`], but of the functions, constants and statics only the first `bodies`
+    /// are expanded. A host can show this while it waits for the rest.
     ///
     /// # Errors
     ///
     /// If the view's focus selects nothing.
-    pub fn trace_start(
+    pub fn partial_trace(
         &self,
         krate: CrateId,
         view: &View,

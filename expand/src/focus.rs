@@ -117,7 +117,7 @@ impl Finder<'_> {
                 self.file(path)
             }
             Focus::Item(path) => self.item(path),
-            Focus::At(path, line, column) => self.at(path, *line, *column),
+            Focus::At { path, line, column } => self.at(path, *line, *column),
             _ => Ok(Focused {
                 selections: unit.pieces.first().map(|_| whole(unit, 0)).into_iter().collect(),
                 places: Vec::new(),

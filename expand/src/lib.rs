@@ -1,15 +1,51 @@
-//! An incremental, hygienic expander for Rust macros that can replay every step.
+//! An incremental, hygienic expander for Rust macros that can replay every step. It touches no
+//! disk and starts no process, and can be used at two levels.
 //!
-//! | to | use |
-//! | --- | --- |
-//! | run one macro on some tokens | [`MacroRules`] |
-//! | expand a crate to text, and again after edits | [`Engine::expand`], [`Engine::set_text`] |
-//! | feed a compiler with tokens and resolved names | [`Engine::program`] |
-//! | look at each step and matcher state | [`Engine::trace`] |
-//! | add macros written in Rust | [`MacroLibrary`] |
+//! # One macro on some tokens
 //!
-//! Files, variables and procedural macros come from a [`Host`]; this crate touches no disk and
-//! starts no process. The feature `proc-macro2` converts tokens to and from that crate's.
+//! [`MacroRules`] does one step, with no files and no database.
+//!
+//! ```
+//! use mbe_expand::{Contexts, Edition, MacroRules, one_line, tokenize};
+//!
+//! let definition = "macro_rules! list { ($($x:tt)*) => { [$($x),*] } }";
+//! let list = MacroRules::parse(&tokenize(definition, Edition::E2024)?)?;
+//! let output = list.expand(&tokenize("a b c", Edition::E2024)?, &mut Contexts::default())?;
+//! assert_eq!(one_line(&output), "[a, b, c]");
+//! # Ok::<(), mbe_expand::MacroError>(())
+//! ```
+//!
+//! # A whole crate
+//!
+//! An [`Engine`] reads files through a [`Host`], and after an edit redoes only what that touched.
+//!
+//! ```
+//! use std::sync::Arc;
+//! use mbe_expand::{CrateSpec, Engine, MemoryHost, View};
+//!
+//! let source = "macro_rules! twice { ($e:expr) => { $e * 2 } }  const N: u8 = twice!(1 + 2);";
+//! let mut engine = Engine::new(Arc::new(MemoryHost::default().with_file("lib.rs", source)));
+//! let krate = engine.add_crate(CrateSpec::new("demo", "lib.rs"));
+//! assert_eq!(engine.expand(krate, &View::default())?.text, "const N: u8 = (1 + 2) * 2;\n");
+//! # Ok::<(), mbe_expand::FocusError>(())
+//! ```
+//!
+//! | to get | call | and see |
+//! | --- | --- | --- |
+//! | code as text | [`Engine::expand`] | [`View`] |
+//! | only the errors | [`Engine::check`] | [`Diagnostic`] |
+//! | tokens and resolved names, for a compiler | [`Engine::program`] | [`Program`], [`tokens`] |
+//! | each step, for a debugger | [`Engine::trace`] | [`trace`], [`explain`] |
+//! | macros written in Rust | [`Engine::add_crate`] | [`library`] |
+//!
+//! The feature `proc-macro2` converts [`tokens`] to and from that crate's.
+
+#![warn(missing_debug_implementations, unnameable_types)]
+
+pub mod explain;
+pub mod library;
+pub mod tokens;
+pub mod trace;
 
 mod anchors;
 mod atlas;
@@ -18,11 +54,9 @@ mod diagnostic;
 mod embed;
 mod engine;
 mod expander;
-mod explain;
 mod fault;
 mod features;
 mod focus;
-mod highlight;
 mod host;
 mod lint;
 mod names;
@@ -33,29 +67,24 @@ mod scope;
 mod settings;
 mod source;
 mod syntax;
-mod trace;
 mod unit;
 mod verdict;
 
 pub use diagnostic::{CallFrame, Diagnostic, Label, Level};
 pub use embed::{Contexts, MacroError, MacroRules, Program, tokenize};
-#[cfg(feature = "proc-macro2")]
-pub use embed::{from_proc_macro2, to_proc_macro2};
-pub use engine::{Engine, Expanded, Work};
-pub use explain::{Blamed, Edit, Explanation, Fix};
+#[doc(hidden)]
+pub use engine::Work;
+pub use engine::{Engine, Expanded};
 pub use focus::FocusError;
-pub use highlight::{Highlight, highlight};
-pub use host::{
-    Cfg, Host, HostCall, HostMacro, HostMacroKind, HostOutput, MacroLibrary, MemoryHost,
+pub use host::{Cfg, Host, MemoryHost};
+use library::{HostCall, HostMacro, HostMacroKind};
+#[doc(inline)]
+pub use mbe_hygiene::{Edition, UnknownEdition};
+pub use print::one_line;
+pub use settings::{
+    CrateId, CrateSpec, Dialect, Focus, HygieneStyle, Limits, UnknownDialect, View,
 };
-pub use mbe_hygiene::{Edition, Pos, Span, Symbol, SyntaxContext, UnknownEdition};
-pub use mbe_lexer::{
-    Delimiter, Fragment, LiteralValue, Spacing, Stream, StreamBuilder, Token, TokenKind, Tokens,
-};
-pub use print::{one_line, stringify};
-pub use settings::{CrateId, CrateSpec, Dialect, Focus, HygieneStyle, Limits, View};
 pub use source::{LineColumn, Location, SourceText};
-pub use trace::*;
 
 /// Runs one level of a recursion whose depth the input decides, on a new stack if this one is short.
 #[inline]

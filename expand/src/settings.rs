@@ -4,9 +4,9 @@ use std::{fmt, path::PathBuf, str::FromStr, sync::Arc};
 
 use mbe_hygiene::Edition;
 
-use crate::{Cfg, MacroLibrary};
+use crate::{Cfg, library::MacroLibrary};
 
-/// A crate that was added to an [`Engine`](crate::Engine).
+/// A crate that was added to an [`Engine`](crate::Engine). Another engine may panic at it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct CrateId(pub(crate) u32);
 
@@ -87,15 +87,26 @@ impl Dialect {
 }
 
 impl FromStr for Dialect {
-    type Err = String;
+    type Err = UnknownDialect;
 
-    fn from_str(name: &str) -> Result<Dialect, String> {
+    fn from_str(name: &str) -> Result<Dialect, UnknownDialect> {
         let all = [Dialect::Current, Dialect::Rfc3086, Dialect::Rust2014, Dialect::MacroPlans];
-        all.into_iter().find(|dialect| dialect.as_str() == name).ok_or_else(|| {
-            format!("`{name}` is no dialect; the dialects are rfc3086, 2014 and macro-plans")
-        })
+        let known = all.into_iter().find(|dialect| dialect.as_str() == name);
+        known.ok_or_else(|| UnknownDialect(name.to_owned()))
     }
 }
+
+/// The text names no [`Dialect`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UnknownDialect(String);
+
+impl fmt::Display for UnknownDialect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "`{}` is no dialect; the dialects are rfc3086, 2014 and macro-plans", self.0)
+    }
+}
+
+impl std::error::Error for UnknownDialect {}
 
 /// Bounds that stop a runaway, well above what real code needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -144,8 +155,15 @@ pub enum Focus {
     File(PathBuf),
     /// The items with this path from the crate root, like `a::b` or `Type::method`.
     Item(String),
-    /// The call written at a line and perhaps a column, or else the item there.
-    At(PathBuf, u32, Option<u32>),
+    /// The call written at a place, or else the item there.
+    At {
+        /// The file.
+        path: PathBuf,
+        /// The line, from 1.
+        line: u32,
+        /// The column in characters, from 1; none for the whole line.
+        column: Option<u32>,
+    },
 }
 
 /// How printed code keeps apart the names that hygiene keeps apart.

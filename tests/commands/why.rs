@@ -9,7 +9,10 @@ use std::{
 };
 
 use expect_test::{Expect, expect, expect_file};
-use mbe_expand::{CrateId, CrateSpec, Edition, Engine, Explanation, Fix, MemoryHost, View};
+use mbe_expand::{
+    CrateId, CrateSpec, Edition, Engine, MemoryHost, View,
+    explain::{Explanation, Fix},
+};
 use mbe_tests::{Folder, Outcome};
 use rayon::prelude::*;
 
@@ -407,11 +410,11 @@ fn profile_as_a_table() {
     };
     expect![[r#"
           steps   tokens in  tokens out  depth    time ms  macro
-             17         136         281     17       TIME  count!  a.rs:1:14
+             17         136         281     17       TIME  count!  a.rs:1:1
               1           0           1     17       TIME    rule 1 ()
              16         136         280     16       TIME    rule 2 ($first:tt $($rest:tt)*)
-              1          16          97      1       TIME  flat!  a.rs:8:14
-             32          32          32     17       TIME  one!  a.rs:6:14
+              1          16          97      1       TIME  flat!  a.rs:8:1
+             32          32          32     17       TIME  one!  a.rs:6:1
              32          32          32     17       TIME    rule 2 ($any:tt)
 
         Quadratic in rustc
@@ -426,7 +429,7 @@ fn profile_as_a_table() {
           one! rule 1 (zero) at a.rs:6:20
 
         Macros that are never called here
-          spare! at a.rs:7:14
+          spare! at a.rs:7:1
     "#]]
     .assert_eq(&outcome.stdout.lines().map(untimed).collect::<String>());
 }

@@ -62,7 +62,7 @@ fn explain_compiler(session: &Session, page: Page, console: Console) -> Result<S
     let mut errors = check.run(&session.files(), &|notice| console.notice(notice))?;
     let total = errors.len();
     errors.retain(|error| match &session.view.focus {
-        Focus::At(path, line, _) => error.touches(path, Some(*line)),
+        Focus::At { path, line, .. } => error.touches(path, Some(*line)),
         Focus::File(path) => error.touches(path, None),
         _ => true,
     });
@@ -88,7 +88,7 @@ fn explain_compiler(session: &Session, page: Page, console: Console) -> Result<S
 }
 
 fn explain_place(session: &Session, page: Page, console: Console) -> Result<Status> {
-    let Focus::At(path, line, column) = &session.view.focus else {
+    let Focus::At { path, line, column } = &session.view.focus else {
         unreachable!("the place was given as `--at`");
     };
     // A line of a definition is explained by calls anywhere in the crate.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use anyhow::{Result, anyhow, bail};
+use anyhow::{Result, bail};
 use mbe_expand::{Dialect, Edition};
 use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag, TagEnd};
 
@@ -68,7 +68,7 @@ impl Block {
             } else if let Some(year) = word.strip_prefix("edition") {
                 attributes.edition = Some(year.parse()?);
             } else if let Some(name) = word.strip_prefix("dialect-") {
-                attributes.dialect = Some(name.parse().map_err(|why| anyhow!("{why}"))?);
+                attributes.dialect = Some(name.parse()?);
             } else if let Some(name) = word.strip_prefix("crate-") {
                 if name.is_empty() || name.contains(|c: char| !c.is_alphanumeric() && c != '_') {
                     bail!("`{name}` is no crate name; use letters, digits and `_`");

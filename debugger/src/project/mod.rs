@@ -97,7 +97,9 @@ impl Session {
             false => paths::as_seen_from(&root, file),
         };
         let focus = match (at, &options.narrowing.item, file.map(in_crate)) {
-            (Some(at), ..) => Focus::At(in_crate(&at.file), at.line, at.column),
+            (Some(at), ..) => {
+                Focus::At { path: in_crate(&at.file), line: at.line, column: at.column }
+            }
             (_, Some(item), _) => Focus::Item(item.clone()),
             (.., Some(file)) if file != root => Focus::File(file),
             _ => Focus::Crate,

@@ -3,8 +3,10 @@
 use std::{num::NonZeroUsize, path::PathBuf, str::FromStr};
 
 use clap::{Args, ValueEnum, ValueHint};
-use mbe_expand::{Cfg, Dialect, Edition, Focus, HygieneStyle, Limits, TokenKind, View};
-use mbe_lexer::LiteralValue;
+use mbe_expand::{
+    Cfg, Dialect, Edition, Focus, HygieneStyle, Limits, View, tokenize,
+    tokens::{LiteralValue, Token, TokenKind},
+};
 
 #[derive(Args, Clone, Debug)]
 #[command(about = None, long_about = None)]
@@ -256,19 +258,18 @@ fn macro_name(text: &str) -> Result<String, &'static str> {
 
 /// An option as rustc takes and prints it.
 pub(super) fn parse_cfg(text: &str) -> Result<Cfg, &'static str> {
-    let lexed = mbe_lexer::lex(text, Edition::default());
-    let cfg = match lexed.stream.tokens().collect::<Vec<_>>()[..] {
+    let stream = tokenize(text, Edition::default()).unwrap_or_default();
+    let cfg = match stream.tokens().collect::<Vec<_>>()[..] {
         [name] if name.kind().is_word() => Some(Cfg::new(name.symbol().as_str(), None)),
         [name, eq, value] if name.kind().is_word() && eq.kind() == TokenKind::Eq => {
             string_value(value).map(|value| Cfg::new(name.symbol().as_str(), Some(&value)))
         }
         _ => None,
     };
-    cfg.filter(|_| lexed.errors.is_empty())
-        .ok_or("an option is `name` or `name=\"value\"`; in a shell, write --cfg 'name=\"value\"'")
+    cfg.ok_or("an option is `name` or `name=\"value\"`; in a shell, write --cfg 'name=\"value\"'")
 }
 
-pub(super) fn string_value(token: mbe_expand::Token) -> Option<String> {
+pub(super) fn string_value(token: Token) -> Option<String> {
     match LiteralValue::of(token)? {
         LiteralValue::Str(text) => Some(text.to_string()),
         _ => None,

@@ -2,7 +2,14 @@
 
 use std::fmt::Write;
 
-use mbe_expand::{Blamed, Hop, Location, Passage, SourceText, Trace};
+use mbe_expand::{
+    Location, SourceText,
+    explain::Blamed,
+    trace::{
+        Trace,
+        code::{Hop, Passage, TokenId},
+    },
+};
 
 use super::{
     Page,
@@ -124,7 +131,7 @@ fn passage(hop: &Hop<'_>) -> String {
 }
 
 /// Where a token is written, and each step that it came through.
-fn history(place: &Blamed<'_>, token: mbe_expand::TokenId, trace: &Trace) -> Option<String> {
+fn history(place: &Blamed<'_>, token: TokenId, trace: &Trace) -> Option<String> {
     let printed = place.code.tokens.iter().find(|it| it.id == token)?;
     let text = quoted(&place.code.text[printed.bytes.clone()]);
     let mut hops: Vec<String> =

@@ -6,8 +6,11 @@ use std::{
 };
 
 use mbe_expand::{
-    Binding, CallFrame, Diagnostic, Location, MatchState, Replay, RuleOutcome, Step, Trace,
-    one_line,
+    CallFrame, Diagnostic, Location, one_line,
+    trace::{
+        Binding, Step, Trace,
+        replay::{MatchState, Replay, RuleOutcome},
+    },
 };
 use serde::{Serialize, Serializer};
 

@@ -2,7 +2,10 @@
 
 use std::io::{self, Write};
 
-use mbe_expand::{Cost, Location, MacroProfile, Profile, RuleProfile};
+use mbe_expand::{
+    Location,
+    trace::profile::{Cost, MacroProfile, Profile, RuleProfile},
+};
 use serde_json::{Value, json};
 
 use super::style::{Palette, Role, counted, shortened, visible};

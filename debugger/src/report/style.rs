@@ -3,7 +3,8 @@
 use std::{borrow::Cow, fmt::Write};
 
 use anstyle::{AnsiColor, Style};
-use mbe_expand::{Highlight, highlight};
+
+use crate::highlight::{Highlight, highlight};
 
 /// Whether to colour. Only the terminal's own colours are used, which suit its background.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,7 +53,6 @@ impl Palette {
                 Highlight::Lifetime | Highlight::Metavariable => AnsiColor::Yellow.on_default(),
                 Highlight::Macro => AnsiColor::Blue.on_default().bold(),
                 Highlight::Type => AnsiColor::Cyan.on_default(),
-                _ => Style::new(),
             };
             let (before, text) = (visible(&code[done..range.start]), visible(&code[range.clone()]));
             let _ = write!(painted, "{before}{style}{text}{style:#}");

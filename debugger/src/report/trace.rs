@@ -3,8 +3,12 @@
 use std::io::{self, Write};
 
 use mbe_expand::{
-    Binding, Replay, RuleOutcome, Step, StepKind, Stream, Token, TokenKind, Trace, one_line,
-    stringify,
+    one_line,
+    tokens::{Stream, Token, TokenKind, stringify},
+    trace::{
+        Binding, Step, StepKind, Trace,
+        replay::{Replay, RuleOutcome},
+    },
 };
 
 use super::style::{Palette, Role, shortened, visible};
@@ -13,6 +17,7 @@ use super::style::{Palette, Role, shortened, visible};
 const MAX_TOKENS: usize = 1000;
 /// The rounds shown of one repetition.
 const MAX_ROUNDS: usize = 50;
+const MAX_MATCHER_BYTES: usize = 200;
 /// Deeper steps are indented no further; they name their parent instead.
 const MAX_INDENT: usize = 12;
 
@@ -109,7 +114,8 @@ fn matcher_rows(replay: &Replay, input: &Stream, palette: Palette) -> Vec<Row> {
             RuleOutcome::Matched => palette.paint(Role::Success, "✓"),
             _ => palette.paint(Role::Error, "✗"),
         };
-        let mut text = format!("{sign} {}", palette.code(&rule.matcher));
+        let matcher = shortened(&rule.matcher.text, MAX_MATCHER_BYTES);
+        let mut text = format!("{sign} {}", palette.code(&matcher));
         let cursors: Vec<_> = rule.states.iter().map(|state| cursor(&tokens, state.at)).collect();
         let width =
             cursors.iter().map(|it| it.chars().count()).max().unwrap_or(0).min(CURSOR_WIDTH);

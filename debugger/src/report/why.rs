@@ -2,7 +2,10 @@
 
 use std::fmt::Write;
 
-use mbe_expand::{Edit, Explanation, Label};
+use mbe_expand::{
+    Label,
+    explain::{Edit, Explanation},
+};
 
 use super::{
     diagnostic::snippets,

@@ -3,7 +3,7 @@
 //! The state says what it wants by keys. Whatever it holds under another key is out of date, and
 //! [`State::next_job`] is the work that makes the first such thing anew.
 
-use mbe_expand::TokenId;
+use mbe_expand::trace::code::TokenId;
 
 use super::{
     layout::Areas,

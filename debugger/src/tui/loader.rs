@@ -5,7 +5,7 @@ use std::{
     time::Duration,
 };
 
-use mbe_expand::Trace;
+use mbe_expand::trace::Trace;
 
 use super::{model::Model, update::Event};
 use crate::{
@@ -85,7 +85,7 @@ impl Loader {
         self.send(Event::Activity(Some("expanding…".to_owned())));
         let Session { engine, krate, view, .. } = &self.session;
         let trace =
-            engine.trace_start(*krate, view, bodies).map_err(|it| self.session.explain(&it))?;
+            engine.partial_trace(*krate, view, bodies).map_err(|it| self.session.explain(&it))?;
         Ok(self.show(Arc::new(trace), None))
     }
 

@@ -4,7 +4,8 @@
 use std::sync::{Arc, OnceLock};
 
 use mbe_expand::{
-    Diagnostic, Focus, Level, Location, Profile, Step, StepKind, TokenId, Trace, View,
+    Diagnostic, Focus, Level, Location, View,
+    trace::{Step, StepKind, Trace, code::TokenId, profile::Profile},
 };
 
 use super::state::Tab;

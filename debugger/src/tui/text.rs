@@ -5,12 +5,15 @@
 
 use std::ops::Range;
 
-use mbe_expand::{Highlight, Location, highlight};
+use mbe_expand::Location;
 use ratatui::{style::Style, text::Span};
 use unicode_width::UnicodeWidthChar;
 
 use super::theme;
-use crate::report::visible;
+use crate::{
+    highlight::{Highlight, highlight},
+    report::visible,
+};
 
 const TAB: &str = "    ";
 

@@ -1,8 +1,9 @@
 //! Styles. They use the terminal's own colours and no backgrounds, so they suit dark and light
 //! themes; whatever a colour says, a symbol, a number or an underline says too.
 
-use mbe_expand::Highlight;
 use ratatui::style::{Color, Style};
+
+use crate::highlight::Highlight;
 
 pub(super) const PLAIN: Style = Style::new();
 pub(super) const FAINT: Style = Style::new().dim();
@@ -34,6 +35,5 @@ pub(super) fn syntax(kind: Highlight) -> Style {
         Highlight::Lifetime | Highlight::Metavariable => PLAIN.fg(Color::Yellow),
         Highlight::Macro => ACCENT,
         Highlight::Type => PLAIN.fg(Color::Cyan),
-        _ => PLAIN,
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
-use mbe_expand::{Location, StepKind, one_line};
+use mbe_expand::{Location, one_line, trace::StepKind};
 use ratatui::layout::Size;
 
 use super::{

@@ -2,7 +2,10 @@
 
 use std::collections::HashMap;
 
-use mbe_expand::{Program, Symbol, Token, TokenKind as K};
+use mbe_expand::{
+    Program,
+    tokens::{Symbol, Token, TokenKind as K},
+};
 
 use crate::machine::{Code, Error, Function, Op, Value};
 

@@ -1,6 +1,6 @@
 //! Compiles expressions. Each leaves one value on the stack.
 
-use mbe_expand::{LiteralValue, Symbol, TokenKind as K};
+use mbe_expand::tokens::{LiteralValue, Symbol, TokenKind as K};
 
 use crate::{
     compiler::{Compiled, Compiler, Target},

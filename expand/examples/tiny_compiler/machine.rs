@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use mbe_expand::TokenKind as K;
+use mbe_expand::tokens::TokenKind as K;
 
 /// The index of the token at fault, and what is wrong.
 pub(crate) type Error = (usize, String);

@@ -15,7 +15,8 @@ const DELIMITERS: [(Delimiter, pm::Delimiter); 4] = [
 /// fragment a group without delimiters.
 ///
 /// ```
-/// use mbe_expand::{Edition, Span, from_proc_macro2, one_line, to_proc_macro2, tokenize};
+/// use mbe_expand::tokens::{Span, from_proc_macro2, to_proc_macro2};
+/// use mbe_expand::{Edition, one_line, tokenize};
 ///
 /// let text = "'a: loop { r#fn >>= f(-1.5, b'x')?; }";
 /// let theirs = to_proc_macro2(&tokenize(text, Edition::E2024)?)?;

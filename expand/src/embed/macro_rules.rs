@@ -8,22 +8,36 @@ use mbe_hygiene::{
 use mbe_lexer::{Stream, TokenKind as K};
 
 use crate::{
-    Dialect, Level, Limits,
+    Dialect, Level, Limits, LineColumn, SourceText,
     fault::{Fault, span_of},
     rules::{CallError, DefinitionOptions, RuleKind, Rules, Scratch},
 };
 
-/// The tokens of some text. The `n`th has the position `n`.
+/// The tokens of some text. The `n`th has the position `n`; to tell those of two texts apart, move
+/// them with [`Token::with_pos`](mbe_lexer::Token::with_pos).
+///
+/// ```
+/// use mbe_expand::{Edition, tokenize};
+///
+/// assert_eq!(tokenize("a >>= f(1)", Edition::E2024)?.len(), 6);
+/// let error = tokenize("f(\n  1]", Edition::E2024).unwrap_err();
+/// assert_eq!(error.notes, ["at line 2, column 4"]);
+/// # Ok::<(), mbe_expand::MacroError>(())
+/// ```
 ///
 /// # Errors
 ///
-/// If the text holds something that is no token, or its brackets do not balance.
+/// If the text holds something that is no token, its brackets do not balance, or it has 4 GiB.
 pub fn tokenize(text: &str, edition: Edition) -> Result<Stream, MacroError> {
+    if u32::try_from(text.len()).is_err() {
+        return Err(MacroError::unplaced("the text is too long"));
+    }
     let lexed = mbe_lexer::lex(text, edition);
-    lexed
-        .errors
-        .first()
-        .map_or(Ok(lexed.stream), |error| Err(MacroError::new(error.to_string(), Span::NONE)))
+    let Some(error) = lexed.errors.first() else { return Ok(lexed.stream) };
+    let LineColumn { line, column } =
+        SourceText::new("", text).line_column(error.range.start as usize);
+    let notes = vec![format!("at line {line}, column {column}")];
+    Err(MacroError { notes, ..MacroError::unplaced(error.kind.to_string()) })
 }
 
 /// A `macro_rules!` or `macro` definition, ready to be called.
@@ -67,21 +81,31 @@ impl Default for Contexts {
     }
 }
 
-/// Why a definition or a call is wrong.
+impl fmt::Debug for Contexts {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Contexts").finish_non_exhaustive()
+    }
+}
+
+/// Why some text, a definition or a call is wrong.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct MacroError {
     /// One line that says what is wrong.
     pub message: String,
-    /// The tokens at fault, in the positions that they came with.
+    /// The tokens at fault, in the positions that they came with; [`Span::NONE`] if there are none.
     pub span: Span,
     /// Further facts, such as why each rule failed.
     pub notes: Vec<String>,
 }
 
 impl MacroError {
-    fn new(message: String, span: Span) -> MacroError {
-        MacroError { message, span, notes: Vec::new() }
+    fn new(message: impl Into<String>, span: Span) -> MacroError {
+        MacroError { message: message.into(), span, notes: Vec::new() }
+    }
+
+    pub(crate) fn unplaced(message: impl Into<String>) -> MacroError {
+        MacroError::new(message, Span::NONE)
     }
 
     fn of(fault: &Fault) -> MacroError {
@@ -122,10 +146,7 @@ impl MacroRules {
                 (keyword, name, 2, Transparency::Opaque)
             }
             _ => {
-                return Err(MacroError::new(
-                    "expected `macro_rules! name { … }`".to_owned(),
-                    span_of(tokens),
-                ));
+                return Err(MacroError::new("expected `macro_rules! name { … }`", span_of(tokens)));
             }
         };
         let mut end = start + tokens[start].tree_len();
@@ -136,7 +157,7 @@ impl MacroRules {
         }
         if !name.kind().is_word() || tokens[end..].iter().any(|token| token.kind() != K::Semi) {
             return Err(MacroError::new(
-                "expected one definition and nothing else".to_owned(),
+                "expected one definition and nothing else",
                 span_of(tokens),
             ));
         }
@@ -187,10 +208,10 @@ impl MacroRules {
                 &self.rules.record(RuleKind::Call, input, &limits).fault(&self.rules, name, call),
             )),
             Err(CallError::Transcription { fault, .. }) => Err(MacroError::of(&fault)),
-            Err(CallError::TooLarge { .. }) => Err(MacroError::new(
-                format!("the output has more than {} tokens", limits.tokens),
-                call,
-            )),
+            Err(CallError::TooLarge { .. }) => Err(MacroError::unplaced(format!(
+                "the output has more than {} tokens",
+                limits.tokens
+            ))),
         }
     }
 }

@@ -1,5 +1,7 @@
 //! A whole crate as tokens for a compiler's parser.
 
+use std::fmt;
+
 use mbe_hygiene::{Span, Symbol, sym};
 use mbe_lexer::{Stream, Token};
 use rustc_hash::FxHashMap;
@@ -24,7 +26,7 @@ type Origin = (Option<u32>, TokenAt);
 ///
 /// ```
 /// use std::sync::Arc;
-/// use mbe_expand::{CrateSpec, Engine, MemoryHost, Symbol};
+/// use mbe_expand::{CrateSpec, Engine, MemoryHost, tokens::Symbol};
 ///
 /// let source = "macro_rules! m { ($e:expr) => {{ let x = 2; x * $e }} }
 ///               fn f(x: u8) -> u8 { m!(x) }";
@@ -47,6 +49,12 @@ pub struct Program {
     origins: Vec<Option<Origin>>,
     bindings: FxHashMap<(usize, Symbol), usize>,
     diagnostics: Vec<Diagnostic>,
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Program").field("tokens", &self.tokens).finish_non_exhaustive()
+    }
 }
 
 impl Program {

@@ -11,15 +11,20 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::call::Call;
 use crate::{
-    Code, CodeToken, Location, Step, StepKind, TokenId, Trace, View, atlas::producers,
+    Location, View,
+    atlas::producers,
     rules::EmissionKind,
+    trace::{
+        Step, StepKind, Trace,
+        code::{Code, CodeToken, TokenId},
+    },
 };
 
 /// How far from a place the caller's nearest token is looked for.
 const NEIGHBOURS: usize = 24;
 
 /// Some tokens of the fully expanded code.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Blamed<'t> {
     /// The step that put them there.

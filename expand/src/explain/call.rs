@@ -7,10 +7,10 @@ use mbe_lexer::{Fragment, Stream, Token, TokenKind as K};
 
 use super::{Failure, replayed::Replayed, words};
 use crate::{
-    Level, Location, Step,
+    Level, Location,
     rules::{CallError, Node, Rules, Scratch},
     scope::{Macro, MacroDefinition},
-    trace::Sources,
+    trace::{Sources, Step},
     unit::{StepData, StepId, Unit},
 };
 

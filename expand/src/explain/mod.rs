@@ -1,9 +1,26 @@
 //! Says why a call did what it did: the cause, the evidence on the source, and a remedy.
 //!
-//! Each kind of trouble has a module that recognises its traps from a replay of the step. An edit
-//! is offered only through [`Draft::offer`], which first makes it in a copy of the crate and
-//! expands that.
+//! Ask [`Step::explain`], [`Trace::explain_diagnostic`] or [`Trace::explain_at`]. For an error that
+//! a compiler finds in the expanded code, ask [`Trace::blame`].
+//!
+//! ```
+//! use std::sync::Arc;
+//! use mbe_expand::{CrateSpec, Engine, MemoryHost, View};
+//!
+//! let source = "macro_rules! sum { ($a:expr, $b:expr) => { $a + $b } }
+//!               const N: u8 = sum!(1; 2);";
+//! let mut engine = Engine::new(Arc::new(MemoryHost::default().with_file("lib.rs", source)));
+//! let krate = engine.add_crate(CrateSpec::new("demo", "lib.rs"));
+//! let trace = engine.trace(krate, &View::default())?;
+//!
+//! let explanation = trace.explain_diagnostic(0).expect("the call fails");
+//! let edit = &explanation.fixes[0].edits[0];
+//! assert_eq!((edit.location.text(), edit.text.as_str()), (";", ","));
+//! # Ok::<(), mbe_expand::FocusError>(())
+//! ```
 
+// Each kind of trouble has a module that recognises its traps from a replay of the step. An edit is
+// offered only through `Draft::offer`, which first makes it in a copy of the crate and expands that.
 mod blame;
 mod call;
 pub(crate) mod coverage;
@@ -29,9 +46,9 @@ pub use blame::Blamed;
 pub(crate) use workbench::Workbench;
 
 use crate::{
-    Diagnostic, Label, Level, Location, Step, Trace,
+    Diagnostic, Label, Level, Location,
     fault::{Cause, Fault},
-    trace::Sources,
+    trace::{Sources, Step, Trace},
 };
 use call::Call;
 use draft::Draft;

@@ -7,9 +7,10 @@ use super::{
     success, words,
 };
 use crate::{
-    Diagnostic, Level, Location, Trace,
+    Diagnostic, Level, Location,
     queries::normalized,
     scope::{Macro, MacroDefinition, Target},
+    trace::Trace,
 };
 
 const MOST_ANSWERS: usize = 3;

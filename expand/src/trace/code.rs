@@ -1,4 +1,4 @@
-//! Laid-out code around a step, in which each token can be asked about.
+//! Laid-out code around a step, in which each token can be asked where it came from.
 
 use std::ops::Range;
 
@@ -6,6 +6,7 @@ use mbe_hygiene::sym;
 use mbe_lexer::{Stream, Token, TokenKind as K};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use super::history::{Hop, Passage};
 use super::{
     Listing, Step, Trace,
     history::nearest,

@@ -5,7 +5,11 @@
 
 use mbe_lexer::{Token, TokenKind as K};
 
-use super::{Round, Step, TokenId, Trace, code::Holder, sites::StepKey};
+use super::{
+    Round, Step, Trace,
+    code::{Holder, TokenId},
+    sites::StepKey,
+};
 use crate::{
     Location,
     rules::{Action, EmissionKind},
@@ -13,7 +17,7 @@ use crate::{
 };
 
 /// One step in the history of a token.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Hop<'t> {
     /// The step, unless the view hides it.

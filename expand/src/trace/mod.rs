@@ -1,33 +1,59 @@
-//! The steps of an expansion, kept for looking at. Nothing is stored per matcher state: a step is
-//! run again, under observation, when its states are asked for.
+//! The steps of an expansion, for a debugger to look at.
+//!
+//! ```
+//! use std::sync::Arc;
+//! use mbe_expand::{CrateSpec, Engine, MemoryHost, View, one_line};
+//!
+//! let source = "macro_rules! len { () => { 0 }; ($x:tt $($r:tt)*) => { 1 + len!($($r)*) } }
+//!               const N: u8 = len!(a b);";
+//! let mut engine = Engine::new(Arc::new(MemoryHost::default().with_file("lib.rs", source)));
+//! let krate = engine.add_crate(CrateSpec::new("demo", "lib.rs"));
+//! let trace = engine.trace(krate, &View::default())?;
+//!
+//! let inputs: Vec<String> = trace.steps().map(|step| one_line(&step.input())).collect();
+//! assert_eq!(inputs, ["a b", "b", ""]);
+//! let replay = trace.step(1).and_then(|step| step.replay()).expect("`len!` has rules");
+//! assert_eq!(replay.rules[0].states[0].action, "wanted the end of the input, found `a`");
+//! # Ok::<(), mbe_expand::FocusError>(())
+//! ```
+//!
+//! A [`Trace`] stores only each [`Step`]'s input and output. All else is worked out when it is
+//! asked for, mostly by running the step again under observation.
+//!
+//! | to learn | call | and see |
+//! | --- | --- | --- |
+//! | how each rule fared, token by token | [`Step::replay`] | [`replay`] |
+//! | what the code became, and where a token came from | [`Step::change`], [`Trace::history`] | [`code`] |
+//! | what hygiene does with a name | [`Trace::names`] | [`naming`] |
+//! | how the macro was found | [`Step::scope`] | [`visibility`] |
+//! | what each macro and rule costs | [`Trace::profile`] | [`profile`] |
+//! | why a step failed, and how to mend it | [`Step::explain`] | [`explain`](crate::explain) |
 
-mod code;
+pub mod code;
+pub mod naming;
+pub mod profile;
+pub mod replay;
+pub mod visibility;
+
 mod history;
 mod listing;
-mod naming;
-mod profile;
-mod replay;
 mod sites;
 mod step;
 #[cfg(test)]
 mod tests;
 mod transcription;
-mod visibility;
 
-use std::sync::{Arc, OnceLock};
+use std::{
+    fmt,
+    sync::{Arc, OnceLock},
+};
 
 use mbe_hygiene::Mark;
 use rustc_hash::FxHashMap;
 
-pub use code::{Change, Code, CodeToken, NameKind, Part, TokenId};
-pub use history::{Hop, Passage};
 pub use listing::Listing;
-pub use naming::{Declaration, NameMark, NameUse, Reach};
-pub use profile::{Cost, MacroProfile, Profile, Recursion, RuleProfile, StackProfile};
-pub use replay::{Capture, LivePosition, MatchState, Replay, RuleOutcome, RuleReplay};
 pub use step::{Binding, Step, StepKind};
-pub use transcription::{Round, Transcription, TranscriptionState};
-pub use visibility::{MacroScope, Route, ScopedMacro};
+pub use transcription::Round;
 
 use crate::{
     Diagnostic, Limits, View,
@@ -85,6 +111,12 @@ pub struct Trace {
     /// For each diagnostic; the lexer's have none.
     faults: Vec<Option<FaultKey>>,
     sites: OnceLock<sites::Sites>,
+}
+
+impl fmt::Debug for Trace {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.steps()).finish()
+    }
 }
 
 /// A body, and an index among that unit's faults.
@@ -273,7 +305,7 @@ impl Trace {
         around.find_map(|(mark, _)| self.step_of_mark(body, mark))
     }
 
-    /// False if [`Engine::trace_start`](crate::Engine::trace_start) left out some bodies.
+    /// False if [`Engine::partial_trace`](crate::Engine::partial_trace) left out some bodies.
     pub fn is_complete(&self) -> bool {
         self.sources.is_complete
     }

@@ -3,7 +3,10 @@
 use mbe_hygiene::Transparency;
 use rustc_hash::FxHashMap;
 
-use super::{NameKind, Step, TokenId, Trace, code::Holder};
+use super::{
+    Step, Trace,
+    code::{Holder, NameKind, TokenId},
+};
 use crate::{Location, names::TokenAt};
 
 /// A name, with what it can and cannot see.
@@ -36,6 +39,7 @@ pub struct NameMark {
 
 /// Which names a mark makes resolve at the macro's definition, instead of at its call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Reach {
     /// None: a procedural macro's call site.
     Nothing,

@@ -55,7 +55,7 @@ pub struct MacroProfile {
     pub name: String,
     /// What kind of macro it is.
     pub kind: StepKind,
-    /// Its name in its definition, if it has source.
+    /// Where its definition begins, if it has source.
     pub definition: Option<Location>,
     /// Whether it has rules that are written in the traced crate.
     pub is_own: bool,
@@ -201,7 +201,8 @@ impl<'t> Profiler<'t> {
             self.macros.push(MacroProfile {
                 name: key.1.to_string(),
                 kind,
-                definition: definition.and_then(|it| atlas.token(it.name.pos())),
+                definition: definition
+                    .and_then(|it| atlas.span(it.keyword.span().to(it.name.span()))),
                 is_own: definition.is_some_and(|it| !it.home.table.is_dependency()),
                 cost: Cost::default(),
                 rules: definition.map(rule_profiles).unwrap_or_default(),

@@ -1,15 +1,15 @@
-//! The matcher's states in one step, as text.
+//! The states of the matcher and the transcriber in one step.
 
 use std::ops::Range;
 
 use mbe_lexer::Fragment;
 
-use super::{Listing, Transcription, listing::Lines};
+pub use super::transcription::{Transcription, TranscriptionState};
+use super::{Listing, listing::Lines};
 use crate::{
     Location,
     atlas::Atlas,
     fault::span_of,
-    print::abridged,
     rules::{Action, Attempt, Outcome, Recording, Rules, State},
 };
 
@@ -31,16 +31,14 @@ pub struct Replay {
 pub struct RuleReplay {
     /// Its number, from 1.
     pub number: usize,
-    /// Its matcher, on one line.
-    pub matcher: String,
+    /// Its matcher with the brackets around it, on one line.
+    pub matcher: Listing,
     /// How it ended, or would have.
     pub outcome: RuleOutcome,
     /// Whether rustc gets to it, which it does not after a match or a fatal failure.
     pub was_tried: bool,
     /// Its states, in order.
     pub states: Vec<MatchState>,
-    /// Its whole matcher, with its brackets.
-    pub pattern: Listing,
     /// Its metavariables without their `$`, in the order of the matcher.
     pub variables: Vec<String>,
     /// Where its matcher is written.
@@ -81,7 +79,7 @@ pub struct MatchState {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct LivePosition {
-    /// What waits, as bytes of [`RuleReplay::pattern`].
+    /// What waits, as bytes of [`RuleReplay::matcher`].
     pub bytes: Range<usize>,
     /// Whether the token fits it.
     pub fits: bool,
@@ -121,13 +119,12 @@ impl Narrator<'_> {
 
     fn rule(&self, index: usize, attempt: &Attempt) -> RuleReplay {
         let (rule, decisive) = (&self.rules.rules[attempt.rule], self.recording.decisive);
-        let matcher = self.rules.tokens.part(rule.matcher_extent.clone());
-        let pattern = Listing::new(matcher.tokens(), Some(self.atlas), Lines::One);
-        let states = attempt.states.iter().map(|state| self.state(attempt.rule, state, &pattern));
+        let tokens = self.rules.tokens.part(rule.matcher_extent.clone());
+        let matcher = Listing::new(tokens.tokens(), Some(self.atlas), Lines::One);
+        let states = attempt.states.iter().map(|state| self.state(attempt.rule, state, &matcher));
         let is_used = decisive == Some(index) && attempt.outcome() == Outcome::Matched;
         RuleReplay {
             number: attempt.rule + 1,
-            matcher: abridged(&matcher, 200),
             outcome: match attempt.outcome() {
                 Outcome::Matched => RuleOutcome::Matched,
                 Outcome::Rejected => RuleOutcome::Rejected,
@@ -135,20 +132,20 @@ impl Narrator<'_> {
             },
             was_tried: decisive.is_none_or(|decisive| index <= decisive),
             states: states.collect(),
-            pattern,
+            matcher,
             variables: variable_names(self.rules, attempt.rule),
-            location: self.atlas.span(span_of(matcher.slice())),
+            location: self.atlas.span(span_of(tokens.slice())),
             transcription: is_used.then(|| self.transcription(attempt.rule)),
         }
     }
 
-    fn state(&self, rule: usize, state: &State, pattern: &Listing) -> MatchState {
+    fn state(&self, rule: usize, state: &State, matcher: &Listing) -> MatchState {
         let (program, first) =
             (self.rules.rules[rule].stepwise(), self.rules.rules[rule].matcher_extent.start);
         let positions = state.waiting.iter().map(|&(position, fits)| {
             let extent = &program.position_extents[position as usize];
             let tokens = extent.start.saturating_sub(first)..extent.end.saturating_sub(first);
-            LivePosition { bytes: pattern.bytes(tokens), fits }
+            LivePosition { bytes: matcher.bytes(tokens), fits }
         });
         let capture = match state.action {
             Action::Captured { variable, ref tokens } => Some(Capture {

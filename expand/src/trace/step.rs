@@ -1,17 +1,21 @@
 //! One expansion of one call.
 
-use std::ops::Range;
+use std::{fmt, ops::Range};
 
 use mbe_hygiene::MarkData;
 use mbe_lexer::Stream;
 
-use super::{Replay, Sources, StepEntry, Trace, replay::Narrator};
+use super::{
+    Sources, StepEntry, Trace,
+    replay::{Narrator, Replay},
+};
 use crate::{
-    Diagnostic, Location,
+    Diagnostic, Location, MacroError,
     builtin::table::StdKind,
     rules::{Bindings, Recording, Rules},
     scope::Macro,
-    unit::{StepData, Unit},
+    tokenize,
+    unit::{StepData, StepId, Unit},
 };
 
 /// One expansion of one call, whether or not it worked.
@@ -19,6 +23,13 @@ use crate::{
 pub struct Step<'t> {
     pub(super) trace: &'t Trace,
     pub(super) index: usize,
+}
+
+impl fmt::Debug for Step<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Step");
+        fields.field("id", &self.id()).field("name", &self.name()).finish_non_exhaustive()
+    }
 }
 
 /// What kind of macro a [`Step`] ran.
@@ -64,7 +75,7 @@ impl<'t> Step<'t> {
         &self.trace.entries[self.index]
     }
 
-    pub(crate) fn address(self) -> (&'t super::Sources, Option<u32>, crate::unit::StepId) {
+    pub(crate) fn address(self) -> (&'t Sources, Option<u32>, StepId) {
         (&self.trace.sources, self.entry().body, self.entry().step)
     }
 
@@ -184,27 +195,17 @@ impl<'t> Step<'t> {
     ///
     /// # Errors
     ///
-    /// A phrase that says why, if the text is no sequence of token trees or the macro has no rules.
-    pub fn replay_with(self, input: &str) -> Result<Replay, String> {
+    /// If the text is no sequence of token trees, or the macro has no rules.
+    pub fn replay_with(self, input: &str) -> Result<Replay, MacroError> {
         let Sources { atlas, limits, output, .. } = &self.trace.sources;
-        let rules = self.rules().ok_or("this macro has no rules")?;
-        if input.len() > limits.file_size.min(u32::MAX as usize) {
-            return Err("the input is larger than the limit for a file".to_owned());
-        }
-        let lexed = mbe_lexer::lex(input, output.spec().edition);
-        if let Some(error) = lexed.errors.first() {
-            return Err(error.kind.to_string());
-        }
-        let recording = &rules.record(self.data().kind, &lexed.stream, limits);
+        let rules = self.rules().ok_or_else(|| MacroError::unplaced("this macro has no rules"))?;
+        let input = tokenize(input, output.spec().edition)?;
+        let recording = &rules.record(self.data().kind, &input, limits);
         Ok(Narrator { rules, recording, atlas, input_atlas: None }.replay())
     }
 }
 
-pub(crate) fn named_bindings(
-    rules: &Rules,
-    rule: usize,
-    bindings: &Bindings,
-) -> Vec<(String, Binding)> {
+fn named_bindings(rules: &Rules, rule: usize, bindings: &Bindings) -> Vec<(String, Binding)> {
     fn nest(bindings: &Bindings, variable: usize, repetitions: &[u32], run: usize) -> Binding {
         let Some((&outermost, inner)) = repetitions.split_first() else {
             return Binding::One(bindings.value(variable, run));

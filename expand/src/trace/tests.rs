@@ -2,7 +2,13 @@ use std::{fmt::Write, sync::Arc};
 
 use expect_test::{Expect, expect};
 
-use crate::*;
+use super::{
+    Round, Trace,
+    code::{Code, NameKind, Part},
+    naming::Declaration,
+    visibility::{Route, ScopedMacro},
+};
+use crate::{CrateSpec, Engine, MemoryHost, View};
 
 fn trace(source: &str) -> Trace {
     let mut engine = Engine::new(Arc::new(MemoryHost::default().with_file("a.rs", source)));
@@ -133,7 +139,7 @@ fn a_replay_marks_positions_and_transcribes() {
     let (rule, mut out) = (&replay.rules[0], String::new());
     for state in &rule.states {
         let live: Vec<&str> =
-            state.positions.iter().map(|it| &rule.pattern.text[it.bytes.clone()]).collect();
+            state.positions.iter().map(|it| &rule.matcher.text[it.bytes.clone()]).collect();
         let rest = &replay.input.text[replay.input.bytes(state.at..usize::MAX)];
         writeln!(out, "{} | {rest} | {}", live.join(" "), state.action).unwrap();
     }
@@ -196,6 +202,6 @@ fn the_start_of_a_trace_expands_only_the_first_bodies() {
     let mut engine =
         Engine::new(Arc::new(MemoryHost::default().with_file("a.rs", source.as_str())));
     let krate = engine.add_crate(CrateSpec::new("a", "a.rs"));
-    let start = engine.trace_start(krate, &View::default(), 1).unwrap();
+    let start = engine.partial_trace(krate, &View::default(), 1).unwrap();
     assert_eq!((start.steps().len(), start.is_complete(), engine.work().bodies), (1, false, 1));
 }

@@ -33,7 +33,7 @@ pub struct TranscriptionState {
     pub bytes: Range<usize>,
     /// The tokens that it adds, in [`Transcription::output`].
     pub output: Range<usize>,
-    /// If it is a metavariable, its index in [`RuleReplay::variables`](crate::RuleReplay::variables).
+    /// If it is a metavariable, its index in [`RuleReplay::variables`](super::replay::RuleReplay::variables).
     pub variable: Option<usize>,
     /// The repetitions that are open afterwards, outermost first.
     pub rounds: Vec<Round>,

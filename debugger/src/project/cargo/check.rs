@@ -12,7 +12,7 @@ use cargo_metadata::{
     Message,
     diagnostic::{Diagnostic, DiagnosticLevel, DiagnosticSpan},
 };
-use mbe_expand::{Blamed, Location, SourceText, Trace};
+use mbe_expand::{Location, SourceText, explain::Blamed, trace::Trace};
 use rustc_hash::FxHashMap;
 
 use super::command::{is_progress, refusal};

@@ -218,7 +218,8 @@ enum Membership {
 fn membership(loaded: &Loaded, file: &Path) -> Membership {
     let mut view = View::default();
     // No file has this line, so nothing is expanded for it.
-    view.focus = Focus::At(paths::as_seen_from(&loaded.root, file), u32::MAX, None);
+    let path = paths::as_seen_from(&loaded.root, file);
+    view.focus = Focus::At { path, line: u32::MAX, column: None };
     let is_near = paths::absolute(&loaded.root).parent().is_some_and(|it| file.starts_with(it));
     match loaded.engine.expand(loaded.krate, &view) {
         Ok(_) | Err(FocusError::NotFound(_)) => Membership::Inside,

@@ -1,15 +1,17 @@
 //! Procedural macros, run by the server that comes with the toolchain.
 
+mod declarations;
 mod server;
 mod source;
 mod wire;
 
 use std::{
+    fs,
     path::PathBuf,
     sync::{Arc, OnceLock},
 };
 
-use mbe_expand::{HostCall, HostMacro, HostOutput, MacroLibrary};
+use mbe_expand::library::{HostCall, HostMacro, HostOutput, MacroLibrary};
 
 pub(super) use self::{server::Runner, source::SourceCrate};
 
@@ -55,7 +57,8 @@ impl Library {
     }
 
     fn list(&self) -> Result<Vec<HostMacro>, String> {
-        let declared = self.source.as_deref().map(source::declared_macros).unwrap_or_default();
+        let text = self.source.as_ref().and_then(|root| fs::read_to_string(root).ok());
+        let declared = declarations::macros_in(&text.unwrap_or_default());
         let Some(runner) = &self.runner else {
             let unknown = || format!("the crate `{}` {NOT_RUN}", self.name);
             return if declared.is_empty() { Err(unknown()) } else { Ok(declared) };
@@ -75,10 +78,10 @@ impl MacroLibrary for Library {
     }
 
     fn expand(&self, call: &HostCall<'_>) -> HostOutput {
-        let Some(runner) = &self.runner else { return Err(NOT_RUN.to_owned()).into() };
+        let Some(runner) = &self.runner else { return HostOutput::failed(NOT_RUN) };
         match self.file(runner) {
             Ok(file) => runner.expand(&file, call),
-            Err(why) => Err(format!("cannot run: {why}")).into(),
+            Err(why) => HostOutput::failed(format!("cannot run: {why}")),
         }
     }
 }

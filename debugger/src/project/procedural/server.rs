@@ -16,7 +16,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use mbe_expand::{HostCall, HostMacro, HostMacroKind, HostOutput};
+use mbe_expand::library::{HostCall, HostMacro, HostMacroKind, HostOutput};
 use serde::{Deserialize, Serialize};
 
 use super::wire::{Codec, Tree};
@@ -158,9 +158,7 @@ impl Runner {
             Err(Failure::NoServer(why)) => Err(format!("cannot run: {why}")),
             Err(Failure::Lost(how)) => Err(how),
         };
-        let mut output = HostOutput::from(result);
-        output.printed = printed;
-        output
+        result.map_or_else(HostOutput::failed, HostOutput::new).with_printed(printed)
     }
 
     fn ask(

@@ -7,9 +7,11 @@
 use std::{collections::VecDeque, ops::Range};
 
 use mbe_expand::{
-    Delimiter, Edition, Spacing, Span, Stream, Symbol, SyntaxContext, Token, TokenKind,
+    Edition, tokenize,
+    tokens::{
+        Delimiter, Spacing, Span, Stream, Symbol, SyntaxContext, Token, TokenKind, split_suffix,
+    },
 };
-use mbe_lexer::split_suffix;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -97,8 +99,8 @@ impl Tree {
         let text = self.text.get(text as usize)?;
         let suffix = self.text.get(suffix as usize).map_or("", String::as_str);
         let Some(number) = (kind as usize & 0xff).checked_sub(1) else {
-            let lexed = mbe_lexer::lex(text, Edition::default());
-            return Some((lexed.stream.tokens().last()?.kind(), text.clone()));
+            let last = tokenize(text, Edition::default()).ok()?.tokens().last()?;
+            return Some((last.kind(), text.clone()));
         };
         let (token_kind, prefix, quote) = *LITERALS.get(number)?;
         let hashes = "#".repeat(kind as usize >> 8 & 0xff);
@@ -373,12 +375,12 @@ impl Decoder<'_> {
 
 #[cfg(test)]
 mod tests {
-    use mbe_expand::Fragment;
+    use mbe_expand::tokens::Fragment;
 
     use super::*;
 
     fn lex(text: &str) -> Stream {
-        mbe_lexer::lex(text, Edition::E2024).stream
+        tokenize(text, Edition::E2024).unwrap()
     }
 
     fn round_trip(stream: &Stream) -> Stream {

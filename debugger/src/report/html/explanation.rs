@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use mbe_expand::{Explanation, Level, Trace};
+use mbe_expand::{Level, explain::Explanation, trace::Trace};
 
 use super::markup::{classed, escaped, prose};
 use crate::report::{

@@ -2,9 +2,10 @@
 
 use std::{fmt::Write, ops::Range};
 
-use mbe_expand::{Highlight, highlight};
-
-use crate::report::visible;
+use crate::{
+    highlight::{Highlight, highlight},
+    report::visible,
+};
 
 /// How many colours `stepper.css` has for metavariables and syntax contexts.
 const COLOURS: usize = 6;
@@ -62,7 +63,7 @@ pub(super) fn classed<C: AsRef<str>>(
 
 /// Rust code with its syntax coloured.
 pub(super) fn highlighted(code: &str) -> String {
-    let ranges = highlight(code).into_iter().filter_map(|(range, kind)| {
+    let ranges = highlight(code).into_iter().map(|(range, kind)| {
         let class = match kind {
             Highlight::Keyword => "mbe-keyword",
             Highlight::Literal => "mbe-literal",
@@ -70,9 +71,8 @@ pub(super) fn highlighted(code: &str) -> String {
             Highlight::Lifetime | Highlight::Metavariable => "mbe-variable",
             Highlight::Macro => "mbe-macro",
             Highlight::Type => "mbe-type",
-            _ => return None,
         };
-        Some((range, class))
+        (range, class)
     });
     classed(code, ranges)
 }

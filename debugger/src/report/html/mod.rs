@@ -11,7 +11,10 @@ mod step;
 
 use std::{collections::BTreeSet, fmt::Write};
 
-use mbe_expand::{Step, StepKind, Trace, View};
+use mbe_expand::{
+    View,
+    trace::{Step, StepKind, Trace},
+};
 
 use self::markup::{escaped, highlighted};
 use super::style::counted;

@@ -3,7 +3,12 @@
 use std::fmt::Write;
 
 use mbe_expand::{
-    Code, CodeToken, HygieneStyle, NameKind, NameMark, NameUse, Reach, Step, StepKind, Trace, View,
+    HygieneStyle, View,
+    trace::{
+        Step, StepKind, Trace,
+        code::{Code, CodeToken, NameKind},
+        naming::{NameMark, NameUse, Reach},
+    },
 };
 use rustc_hash::FxHashSet;
 

@@ -6,7 +6,12 @@
 use std::{fmt::Write, ops::Range};
 
 use mbe_expand::{
-    Code, Listing, Part, Replay, RuleOutcome, RuleReplay, Step, StepKind, Stream, Transcription,
+    tokens::Stream,
+    trace::{
+        Listing, Step, StepKind,
+        code::{Code, Part},
+        replay::{Replay, RuleOutcome, RuleReplay, Transcription},
+    },
 };
 
 use super::markup::{classed, colour, escaped, highlighted, prose, script_range, with_variables};
@@ -101,7 +106,7 @@ fn write_match(out: &mut String, step: Step<'_>, replay: &Replay) {
             "<li class=\"mbe-{class}\"><span class=\"mbe-sign\" title=\"{label}\">{sign} {}</span>\
              <div><pre>{}</pre> <span class=\"mbe-reason\">{reason}</span></div></li>",
             rule.number,
-            abridged_markup(&rule.pattern.text, |text| with_variables(text, &rule.variables)),
+            abridged_markup(&rule.matcher.text, |text| with_variables(text, &rule.variables)),
         );
     }
     *out += "</ol>";
@@ -157,7 +162,7 @@ fn write_match_states(out: &mut String, rule: &RuleReplay, input: &Listing) -> u
     for (state, skipped) in sampled(&rule.states) {
         let positions = |fits: bool| {
             let chosen = state.positions.iter().filter(|position| position.fits == fits);
-            let ranges = chosen.map(|position| range_in(&rule.pattern, position.bytes.clone()));
+            let ranges = chosen.map(|position| range_in(&rule.matcher, position.bytes.clone()));
             ranges.collect::<Vec<_>>().join(" ")
         };
         let tokens = state.capture.as_ref().map_or(state.at..state.at + 1, |it| it.tokens.clone());

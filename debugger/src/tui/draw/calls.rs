@@ -1,6 +1,6 @@
 //! The call tree.
 
-use mbe_expand::{StepKind, one_line};
+use mbe_expand::{one_line, trace::StepKind};
 use ratatui::layout::{Margin, Rect};
 
 use super::{

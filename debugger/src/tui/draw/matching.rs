@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use mbe_expand::{MatchState, RuleOutcome, RuleReplay, Transcription, TranscriptionState};
+use mbe_expand::trace::replay::{
+    MatchState, RuleOutcome, RuleReplay, Transcription, TranscriptionState,
+};
 use ratatui::{layout::Rect, style::Style, text::Span};
 
 use super::panel::{Panel, Row};
@@ -80,11 +82,11 @@ fn rules<'a>(page: &'a MatchPage, state: &State, width: usize, height: usize) ->
         let (first, mut why) = (rows.len(), Text::default());
         why.prose(reason, theme::FAINT);
         let mut lines = if index == current {
-            let (lines, dotted) = live_pattern(page, room);
+            let (lines, dotted) = live_matcher(page, room);
             cursor = Some(first + dotted);
             lines
         } else {
-            let text = &rule.pattern.text;
+            let text = &rule.matcher.text;
             let style = if rule.was_tried { theme::PLAIN } else { theme::FAINT };
             vec![Text::styled(&text[..text.floor_char_boundary(MOST_BYTES)], style).cut(room)]
         };
@@ -129,13 +131,13 @@ fn rules<'a>(page: &'a MatchPage, state: &State, width: usize, height: usize) ->
 }
 
 /// The rows of the matcher at hand, and the one with the position that matters most.
-fn live_pattern(page: &MatchPage, width: usize) -> (Vec<Vec<Span<'static>>>, usize) {
+fn live_matcher(page: &MatchPage, width: usize) -> (Vec<Vec<Span<'static>>>, usize) {
     let (rule, mut text) = (page.rule(), Text::default());
     let positions = match page.moment() {
         Moment::Matching(moment) => &moment.positions[..],
         Moment::Transcribing(..) => &[],
     };
-    text.rule(&rule.pattern.text, &rule.variables);
+    text.rule(&rule.matcher.text, &rule.variables);
     let sheet = text.wrapped(width.saturating_sub(positions.len().min(4)), 1);
     let style = |fits: bool| match fits {
         _ if has_failed(page) => theme::ERROR,

@@ -3,7 +3,11 @@
 use std::ops::Range;
 
 use mbe_expand::{
-    Code, CodeToken, HygieneStyle, Location, NameKind, Part, Step, StepKind, Trace, View,
+    HygieneStyle, Location, View,
+    trace::{
+        Step, StepKind, Trace,
+        code::{Code, CodeToken, NameKind, Part},
+    },
 };
 use ratatui::{style::Style, text::Span};
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use mbe_expand::{Cost, MacroProfile};
+use mbe_expand::trace::profile::{Cost, MacroProfile};
 use ratatui::style::Style;
 use rustc_hash::FxHashMap;
 

@@ -1,9 +1,12 @@
 //! The Match view: a step's replay, and a place in it.
 
 use mbe_expand::{
-    MatchState, Replay, RuleOutcome, RuleReplay, Step, Transcription, TranscriptionState,
+    tokens::{PieceKind, pieces},
+    trace::{
+        Step,
+        replay::{MatchState, Replay, RuleOutcome, RuleReplay, Transcription, TranscriptionState},
+    },
 };
-use mbe_lexer::PieceKind;
 
 use super::Cursor;
 use crate::tui::{
@@ -138,7 +141,7 @@ impl MatchPage {
 /// Text that is still being typed, with the brackets closed that it leaves open.
 fn closed(input: &str) -> String {
     let mut missing = Vec::new();
-    for (bytes, _) in mbe_lexer::pieces(input).filter(|&(_, kind)| kind == PieceKind::Other) {
+    for (bytes, _) in pieces(input).filter(|&(_, kind)| kind == PieceKind::Other) {
         match &input[bytes] {
             "(" => missing.push(')'),
             "[" => missing.push(']'),

@@ -8,7 +8,10 @@ mod note;
 mod scope;
 mod why;
 
-use mbe_expand::{Location, StepKind, TokenId, Trace};
+use mbe_expand::{
+    Location,
+    trace::{StepKind, Trace, code::TokenId},
+};
 
 pub(super) use self::{
     code::{Block, CodePage, GUTTER},

@@ -2,7 +2,11 @@
 
 use std::time::{Duration, Instant};
 
-use mbe_expand::{Declaration, Hop, NameMark, NameUse, Passage, Reach, TokenId, Trace};
+use mbe_expand::trace::{
+    Trace,
+    code::{Hop, Passage, TokenId},
+    naming::{Declaration, NameMark, NameUse, Reach},
+};
 
 use crate::tui::{
     jobs::NoteKey,
@@ -115,9 +119,8 @@ fn mark_name(mark: &NameMark) -> String {
 fn hygiene(text: &mut Text, name: &NameUse, token: TokenId) {
     let marks: Vec<String> = name.marks.iter().map(mark_name).collect();
     let sends_home = |mark: &&NameMark| match mark.reach {
-        Reach::Nothing => false,
         Reach::Locals => name.may_be_local || name.name == "$crate",
-        Reach::Everything => true,
+        other => other == Reach::Everything,
     };
     let place = match name.marks.iter().find(sends_home) {
         _ if marks.is_empty() => "has no marks: it resolves where it is written".to_owned(),

@@ -1,6 +1,12 @@
 //! The Scope view: how a call found its macro.
 
-use mbe_expand::{Route, ScopedMacro, Step};
+use mbe_expand::{
+    Location,
+    trace::{
+        Step,
+        visibility::{Route, ScopedMacro},
+    },
+};
 
 use super::list::{Link, ListPage};
 use crate::tui::{
@@ -52,7 +58,7 @@ impl Writer {
         }
     }
 
-    fn link(&mut self, start: usize, place: Option<mbe_expand::Location>) {
+    fn link(&mut self, start: usize, place: Option<Location>) {
         self.links.push(Link { bytes: start..self.text.string.len(), place, node: None });
     }
 }

@@ -1,6 +1,6 @@
 //! The explanation of a step or a problem, in the words of the `why` command.
 
-use mbe_expand::{Explanation, Location};
+use mbe_expand::{Location, explain::Explanation};
 
 use super::ListPage;
 use crate::{

@@ -2,20 +2,18 @@
 
 use std::ops::Range;
 
-use mbe_hygiene::{Edition, Symbol};
-use mbe_lexer::{Fragment, PieceKind};
+use mbe_expand::{
+    Edition,
+    tokens::{Fragment, PieceKind, Symbol, pieces},
+};
 
 /// The kinds of text that get a colour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Highlight {
-    /// A keyword.
+pub(crate) enum Highlight {
     Keyword,
     /// A number, character, string, `true` or `false`.
     Literal,
-    /// A comment of any kind.
     Comment,
-    /// A lifetime or label.
     Lifetime,
     /// A macro's name with its `!`, or the name that a definition gives.
     Macro,
@@ -26,14 +24,8 @@ pub enum Highlight {
 }
 
 /// The byte ranges of `code` to colour, in order and without overlap.
-///
-/// ```
-/// use mbe_expand::{Highlight, highlight};
-///
-/// assert_eq!(highlight("f($x, 1"), [(2..4, Highlight::Metavariable), (6..7, Highlight::Literal)]);
-/// ```
-pub fn highlight(code: &str) -> Vec<(Range<usize>, Highlight)> {
-    let pieces: Vec<_> = mbe_lexer::pieces(code).collect();
+pub(crate) fn highlight(code: &str) -> Vec<(Range<usize>, Highlight)> {
+    let pieces: Vec<_> = pieces(code).collect();
     let text = |at: usize| pieces.get(at).map_or("", |(range, _)| &code[range.clone()]);
     let is_word = |at: usize| pieces.get(at).is_some_and(|&(_, kind)| kind == PieceKind::Word);
     let mut found = Vec::new();

@@ -1,0 +1,128 @@
+//! Macros that the host runs: procedural macros, or an embedder's own.
+//!
+//! ```
+//! use std::sync::Arc;
+//! use mbe_expand::library::{HostCall, HostMacro, HostMacroKind, HostOutput, MacroLibrary};
+//! use mbe_expand::tokens::{Stream, Symbol, Token, TokenKind};
+//! use mbe_expand::{CrateSpec, Engine, MemoryHost, View};
+//!
+//! /// Offers `how_many!(…)`, which gives the number of its tokens.
+//! struct Counting;
+//!
+//! impl MacroLibrary for Counting {
+//!     fn macros(&self) -> Result<Vec<HostMacro>, String> {
+//!         Ok(vec![HostMacro::new("how_many", HostMacroKind::Function)])
+//!     }
+//!
+//!     fn expand(&self, call: &HostCall<'_>) -> HostOutput {
+//!         let count = Symbol::intern(&call.input.len().to_string());
+//!         let token = Token::new(TokenKind::Int, count, call.call_site, call.edition);
+//!         HostOutput::new(Stream::from_iter([token]))
+//!     }
+//! }
+//!
+//! let host = MemoryHost::default().with_file("lib.rs", "const N: u8 = tools::how_many!(a b c);");
+//! let mut engine = Engine::new(Arc::new(host));
+//! let mut tools = CrateSpec::new("tools", "");
+//! tools.library = Some(Arc::new(Counting));
+//! let mut user = CrateSpec::new("user", "lib.rs");
+//! user.externs.push(("tools".to_owned(), engine.add_crate(tools)));
+//! let user = engine.add_crate(user);
+//! assert_eq!(engine.expand(user, &View::default())?.text, "const N: u8 = 3;\n");
+//! # Ok::<(), mbe_expand::FocusError>(())
+//! ```
+
+use mbe_hygiene::{Edition, Span};
+use mbe_lexer::Stream;
+
+/// A crate of macros that the host runs. Put it in a [`CrateSpec`](crate::CrateSpec::library).
+pub trait MacroLibrary: Send + Sync {
+    /// The macros that the crate exports. It is asked when a name is first looked up there.
+    ///
+    /// # Errors
+    ///
+    /// Why the crate is not available, with the remedy. It is shown at each call that needs it.
+    fn macros(&self) -> Result<Vec<HostMacro>, String>;
+
+    /// Runs one macro. Equal calls should give equal results, since results are reused.
+    fn expand(&self, call: &HostCall<'_>) -> HostOutput;
+}
+
+/// One macro of a [`MacroLibrary`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct HostMacro {
+    /// The name that calls use.
+    pub name: String,
+    /// How it is called.
+    pub kind: HostMacroKind,
+    /// A derive's helper attributes. With `None` they are not known, and any attribute within the
+    /// item that resolves to nothing is taken for one.
+    pub helpers: Option<Vec<String>>,
+}
+
+impl HostMacro {
+    /// A macro whose helper attributes are not known.
+    pub fn new(name: &str, kind: HostMacroKind) -> HostMacro {
+        HostMacro { name: name.to_owned(), kind, helpers: None }
+    }
+}
+
+/// How a [`HostMacro`] is called.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum HostMacroKind {
+    /// `name!(…)`
+    Function,
+    /// `#[name(…)] item`, which the output replaces.
+    Attribute,
+    /// `#[derive(Name)] item`, which the output follows.
+    Derive,
+}
+
+/// A call of a [`HostMacro`]. New tokens take one of the three spans, or that of an input token.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct HostCall<'a> {
+    /// The macro's name in its library.
+    pub name: &'a str,
+    /// What is between the call's brackets, or the item under an attribute or derive.
+    pub input: &'a Stream,
+    /// For an attribute, what is between its own brackets.
+    pub arguments: Option<&'a Stream>,
+    /// Names with this span resolve as if written at the call.
+    pub call_site: Span,
+    /// Locals and labels with this span are private to the expansion, as in `macro_rules!`.
+    pub mixed_site: Span,
+    /// All names with this span are private to the expansion, as in a `macro` item.
+    pub def_site: Span,
+    /// The edition of the library, for new tokens.
+    pub edition: Edition,
+    /// The variables of the crate that holds the call.
+    pub env: &'a [(String, String)],
+}
+
+/// What running a [`HostMacro`] gave.
+#[derive(Clone, Debug)]
+pub struct HostOutput {
+    pub(crate) result: Result<Stream, String>,
+    pub(crate) printed: String,
+}
+
+impl HostOutput {
+    /// The macro gave these tokens.
+    pub fn new(tokens: Stream) -> HostOutput {
+        HostOutput { result: Ok(tokens), printed: String::new() }
+    }
+
+    /// It gave none. The reason follows the macro's name in the error, as in "panicked: …".
+    pub fn failed(reason: impl Into<String>) -> HostOutput {
+        HostOutput { result: Err(reason.into()), printed: String::new() }
+    }
+
+    /// Adds what the macro printed meanwhile.
+    #[must_use]
+    pub fn with_printed(self, printed: impl Into<String>) -> HostOutput {
+        HostOutput { printed: printed.into(), ..self }
+    }
+}
