@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use mbe_hygiene::sym;
 use mbe_lexer::{Stream, Token, TokenKind as K};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -16,7 +15,6 @@ use super::{
 };
 use crate::{
     HygieneStyle, View,
-    names::TokenAt,
     print::{Definitions, Printer, Selection},
     rules::{Action, EmissionKind, Recording},
     syntax::{Entry, Event, Role},
@@ -233,32 +231,6 @@ impl Trace {
         })
     }
 
-    /// The innermost item of a hole's own piece that holds it, unless that is a module.
-    fn item_around(&self, site: Site) -> Option<Selection> {
-        let events = &self.piece(site.body, site.piece).events;
-        let nesting = |event: &Event| match event {
-            Event::ItemStart(..) => 1,
-            Event::ItemEnd(_) => -1,
-            _ => 0,
-        };
-        let mut depth = 0;
-        let start = events[..site.event].iter().rposition(|event| {
-            depth += nesting(event);
-            depth == 1
-        })?;
-        let len = events[site.event..].iter().position(|event| {
-            depth += nesting(event);
-            depth == 0
-        })?;
-        let tokens = self.piece(site.body, site.piece).tokens.slice();
-        let is_module = events[start..site.event].iter().find_map(|event| match *event {
-            Event::ItemName(name) => Some(name > 0 && tokens[name as usize - 1].word() == sym::MOD),
-            _ => None,
-        });
-        (is_module != Some(true))
-            .then(|| Selection { events: start..site.event + len + 1, ..hole(site) })
-    }
-
     /// The code to show around a hole, and the steps to open on the way down to it.
     fn surroundings(&self, mut site: Site) -> (Selection, FxHashSet<StepKey>) {
         let (mut open, mut room) = (FxHashSet::default(), SURROUNDINGS);
@@ -300,7 +272,6 @@ impl Trace {
             .selections(&sources.krate, std::slice::from_ref(selection), 0);
         let mut flat: FxHashMap<(Option<u32>, PieceId), (Stream, Option<usize>)> =
             FxHashMap::default();
-        let mut kinds: FxHashMap<Option<u32>, FxHashMap<TokenAt, NameKind>> = FxHashMap::default();
         let mut tokens = Vec::with_capacity(printed.tokens.len());
         for found in printed.tokens {
             let (body, at) = (found.body, found.at);
@@ -318,7 +289,7 @@ impl Trace {
             // Punctuation that the parser added is credited to the token beside it.
             let is_word = text.starts_with(|c: char| c.is_alphabetic() || "_'\"".contains(c));
             let is_name = token.is_name() || token.kind().is_lifetime();
-            let kind = kinds.entry(body).or_insert_with(|| self.name_kinds(body)).get(&at).copied();
+            let kind = self.name_kind(body, at);
             let name = kind.or(is_name.then_some(NameKind::Other)).filter(|_| is_word);
             let is_marked = view.hygiene == HygieneStyle::Marks && token.kind() != K::Str;
             let context =

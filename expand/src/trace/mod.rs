@@ -111,6 +111,8 @@ pub struct Trace {
     /// For each diagnostic; the lexer's have none.
     faults: Vec<Option<FaultKey>>,
     sites: OnceLock<sites::Sites>,
+    /// For the crate's unit and then each body: its occurrences of names, sorted by their token.
+    name_orders: Vec<OnceLock<Vec<u32>>>,
 }
 
 impl fmt::Debug for Trace {
@@ -269,7 +271,8 @@ impl Trace {
             entry.error = fault.and_then(|fault| by_fault.get(&(entry.body, fault)).copied());
         }
         let (diagnostics, faults) = found.into_iter().unzip();
-        Trace { sources, entries, diagnostics, faults, sites: OnceLock::new() }
+        let name_orders = vec![OnceLock::new(); sources.bodies.len() + 1];
+        Trace { sources, entries, diagnostics, faults, sites: OnceLock::new(), name_orders }
     }
 
     pub(crate) fn sources(&self) -> &Sources {

@@ -1,13 +1,15 @@
 //! What hygiene does with one name in expanded code.
 
 use mbe_hygiene::Transparency;
-use rustc_hash::FxHashMap;
 
 use super::{
     Step, Trace,
     code::{Holder, NameKind, TokenId},
 };
-use crate::{Location, names::TokenAt};
+use crate::{
+    Location,
+    names::{Occurrence, TokenAt},
+};
 
 /// A name, with what it can and cannot see.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,10 +66,7 @@ pub struct Declaration {
 impl Trace {
     /// The names in a token: itself if it is one, or the variables that a format string captures.
     pub fn names(&self, token: TokenId) -> Vec<NameUse> {
-        let occurrences = self.sources.resolved(token.body).names.occurrences.iter();
-        let here = occurrences.filter(|it| {
-            token.holder == Holder::Piece(it.at.piece) && self.token_id(token.body, it.at) == token
-        });
+        let here = self.entry_of(token).into_iter().flat_map(|at| self.occurrences(token.body, at));
         let declaration = |at: TokenAt| {
             let token = self.token_id(token.body, at);
             Declaration { token, location: self.written(token), marks: self.marks(token) }
@@ -115,18 +114,41 @@ impl Trace {
         marks.collect()
     }
 
-    /// The tokens of a unit that declare or use a local or a label.
-    pub(super) fn name_kinds(&self, body: Option<u32>) -> FxHashMap<TokenAt, NameKind> {
-        let mut kinds = FxHashMap::default();
-        for occurrence in &self.sources.resolved(body).names.occurrences {
-            let kind = match (occurrence.hidden.is_empty(), occurrence.binding) {
-                (false, _) => NameKind::Shielded,
-                (true, Some(_)) => NameKind::Local,
-                (true, None) => NameKind::Other,
-            };
-            let known = kinds.entry(occurrence.at).or_insert(kind);
-            *known = kind.max(*known);
+    /// Where a token stands in its piece. No name is resolved among tokens that were not parsed.
+    fn entry_of(&self, token: TokenId) -> Option<TokenAt> {
+        let Holder::Piece(piece) = token.holder else { return None };
+        let entries = &self.piece(token.body, piece).tokens;
+        let (mut low, mut high) = (0, entries.slice().len());
+        while low < high {
+            let middle = low.midpoint(high);
+            match entries.len_of(0..middle) < token.index {
+                true => low = middle + 1,
+                false => high = middle,
+            }
         }
-        kinds
+        (entries.len_of(0..low) == token.index).then_some(TokenAt { piece, index: low as u32 })
+    }
+
+    /// The uses and declarations of locals and labels in one token.
+    fn occurrences(&self, body: Option<u32>, at: TokenAt) -> impl Iterator<Item = &Occurrence> {
+        let all = &self.sources.resolved(body).names.occurrences;
+        let key = |at: TokenAt| (at.piece, at.index);
+        let order = self.name_orders[body.map_or(0, |body| body as usize + 1)].get_or_init(|| {
+            let mut order: Vec<u32> = (0..all.len() as u32).collect();
+            order.sort_by_key(|&index| key(all[index as usize].at));
+            order
+        });
+        let first = order.partition_point(|&index| key(all[index as usize].at) < key(at));
+        order[first..].iter().map(|&index| &all[index as usize]).take_while(move |it| it.at == at)
+    }
+
+    /// None unless the token stands where a local or a label may be meant.
+    pub(super) fn name_kind(&self, body: Option<u32>, at: TokenAt) -> Option<NameKind> {
+        let kind = |occurrence: &Occurrence| match occurrence.binding {
+            _ if !occurrence.hidden.is_empty() => NameKind::Shielded,
+            Some(_) => NameKind::Local,
+            None => NameKind::Other,
+        };
+        self.occurrences(body, at).map(kind).max()
     }
 }

@@ -2,11 +2,14 @@
 //!
 //! Units only point downwards. This index is built once, when a trace is first asked to look up.
 
-use mbe_hygiene::Mark;
+use std::ops::Range;
+
+use mbe_hygiene::{Mark, sym};
 use rustc_hash::FxHashMap;
 
 use super::{Step, Trace};
 use crate::{
+    print::Selection,
     syntax::{CallKind, Entry, Event},
     unit::{Fill, Piece, PieceId, StepData, StepId},
 };
@@ -25,6 +28,13 @@ pub(super) struct Site {
     pub(super) piece: PieceId,
     pub(super) event: usize,
     pub(super) entry: usize,
+    /// The innermost item of the same piece that holds it, as an index in [`Sites::items`].
+    item: Option<u32>,
+}
+
+struct Item {
+    events: Range<usize>,
+    is_module: bool,
 }
 
 /// What a piece is, to the hole that it fills.
@@ -44,6 +54,7 @@ pub(super) struct Sites {
     pieces: FxHashMap<(Option<u32>, PieceId), (Site, Filling)>,
     marks: FxHashMap<(Option<u32>, Mark), StepId>,
     listed: FxHashMap<StepKey, u32>,
+    items: Vec<Item>,
 }
 
 impl Sites {
@@ -52,17 +63,38 @@ impl Sites {
         for (body, resolved) in trace.sources.units() {
             let unit = &resolved.unit;
             for (piece, id) in unit.pieces.iter().zip(0..) {
-                for (event, found) in piece.events.iter().enumerate() {
-                    if let &Event::Hole(entry) = found {
-                        let site = Site { body, piece: id, event, entry: entry as usize };
-                        sites.add(&unit.steps, site, &piece.fills[site.entry]);
-                    }
-                }
+                sites.add_piece(&unit.steps, body, id, piece);
             }
             sites.marks.extend(unit.steps.iter().zip(0..).map(|(it, id)| ((body, it.mark), id)));
         }
         sites.listed.extend(trace.steps().map(Step::key).zip(0..));
         sites
+    }
+
+    fn add_piece(&mut self, steps: &[StepData], body: Option<u32>, id: PieceId, piece: &Piece) {
+        let mut open: Vec<u32> = Vec::new();
+        for (event, &found) in piece.events.iter().enumerate() {
+            match (found, open.last().copied()) {
+                (Event::ItemStart(..), _) => {
+                    open.push(self.items.len() as u32);
+                    self.items.push(Item { events: event..piece.events.len(), is_module: false });
+                }
+                (Event::ItemName(name), Some(item)) => {
+                    let keyword = piece.tokens.slice()[..name as usize].last();
+                    self.items[item as usize].is_module =
+                        keyword.is_some_and(|it| it.word() == sym::MOD);
+                }
+                (Event::ItemEnd(_), Some(item)) => {
+                    self.items[item as usize].events.end = event + 1;
+                    open.pop();
+                }
+                (Event::Hole(entry), item) => {
+                    let site = Site { body, piece: id, event, entry: entry as usize, item };
+                    self.add(steps, site, &piece.fills[site.entry]);
+                }
+                _ => {}
+            }
+        }
     }
 
     fn add(&mut self, steps: &[StepData], site: Site, fill: &Fill) {
@@ -130,6 +162,13 @@ impl Trace {
         piece: PieceId,
     ) -> Option<(Site, Filling)> {
         self.sites().pieces.get(&(body, piece)).copied()
+    }
+
+    /// The innermost item of a hole's own piece that holds it, unless that is a module.
+    pub(super) fn item_around(&self, site: Site) -> Option<Selection> {
+        let Item { events, is_module } = &self.sites().items[site.item? as usize];
+        let Site { body, piece, .. } = site;
+        (!is_module).then(|| Selection { body, piece, events: events.clone() })
     }
 
     /// How many of its piece's tokens stand before a hole's input, or before its body.
