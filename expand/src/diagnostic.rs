@@ -16,6 +16,17 @@ pub enum Level {
     Note,
 }
 
+/// The word that rustc has for it.
+impl fmt::Display for Level {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Level::Error => "error",
+            Level::Warning => "warning",
+            Level::Note => "note",
+        })
+    }
+}
+
 /// Something to tell the user about their code.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -42,12 +53,7 @@ pub struct Diagnostic {
 /// Plain text: the message, then a line for each place, call, note and help.
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let level = match self.level {
-            Level::Error => "error",
-            Level::Warning => "warning",
-            Level::Note => "note",
-        };
-        write!(f, "{level}: {}", self.message)?;
+        write!(f, "{}: {}", self.level, self.message)?;
         for Label { location, text, .. } in &self.labels {
             write!(f, "\n  at {location}{}{text}", if text.is_empty() { "" } else { ": " })?;
         }

@@ -11,7 +11,7 @@ use mbe_hygiene::{Symbol, sym};
 use mbe_lexer::{LiteralValue, Token, TokenKind as K};
 
 use crate::{
-    Cfg, Focus, Location,
+    Cfg, Focus, Location, SourceText,
     atlas::Atlas,
     fault::span_of,
     names::Resolved,
@@ -81,6 +81,28 @@ struct Candidate {
     location: Location,
     is_call: bool,
     what: Result<Selection, FocusError>,
+}
+
+impl Atlas {
+    /// The file that was read under this path, however that was spelled.
+    pub(crate) fn file(&self, path: &Path) -> Option<&Arc<SourceText>> {
+        let plain = normalized(path);
+        let mut files = self.files.iter().flatten().map(|map| &map.source);
+        files.find(|file| normalized(file.path()) == plain)
+    }
+}
+
+/// One character, or without a column a whole line.
+pub(crate) fn pointed_at(
+    file: &Arc<SourceText>,
+    line: u32,
+    column: Option<u32>,
+) -> Option<Location> {
+    let bytes = match column {
+        Some(column) => file.offset(line, column).map(|at| at..at + 1),
+        None => file.line_range(line),
+    };
+    Some(Location::new(file.clone(), bytes?))
 }
 
 fn whole(unit: &Unit, piece: PieceId) -> Selection {
@@ -316,23 +338,11 @@ impl Finder<'_> {
     }
 
     fn at(&self, path: &Path, line: u32, column: Option<u32>) -> Result<Focused, FocusError> {
-        let plain = normalized(path);
-        let file = self
-            .atlas
-            .files
-            .iter()
-            .flatten()
-            .map(|map| &map.source)
-            .find(|source| normalized(source.path()) == plain);
-        let file = file.ok_or_else(|| self.missing_file(&plain))?;
+        let file = self.atlas.file(path).ok_or_else(|| self.missing_file(&normalized(path)))?;
         let nothing = || {
             FocusError::NotFound(format!("there is no call or item at {}:{line}", path.display()))
         };
-        let bytes = match column {
-            Some(column) => file.offset(line, column).map(|at| at..at + 1),
-            None => file.line_range(line),
-        };
-        let wanted = Location::new(file.clone(), bytes.ok_or_else(nothing)?);
+        let wanted = pointed_at(file, line, column).ok_or_else(nothing)?;
         let mut candidates = Vec::new();
         self.candidates(&self.krate.unit, None, &wanted, &mut candidates);
         // A removal wins, then the first call that starts on the line, then whatever is smallest.

@@ -43,9 +43,13 @@ enum Setting {
     Forbid,
 }
 
-/// The level of each lint at some place, and last that of `warnings`, if it was set.
+/// The level of each lint at some place.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Lints([Setting; Lint::ALL.len()], Option<Setting>);
+pub(crate) struct Lints {
+    settings: [Setting; Lint::ALL.len()],
+    /// That of the group `warnings`, if it was set.
+    warnings: Option<Setting>,
+}
 
 impl Lints {
     /// Applies an attribute, if it is one that sets a level.
@@ -63,9 +67,9 @@ impl Lints {
         };
         for name in names().map(|name| name.symbol().as_str()) {
             if name == "warnings" {
-                self.1 = Some(setting);
+                self.warnings = Some(setting);
             }
-            for (lint, current) in Lint::ALL.into_iter().zip(&mut self.0) {
+            for (lint, current) in Lint::ALL.into_iter().zip(&mut self.settings) {
                 if *current != Setting::Forbid
                     && (name == lint.name() || name == "future_incompatible")
                 {
@@ -81,8 +85,8 @@ impl Lints {
     }
 
     pub(crate) fn level(self, lint: Lint) -> Option<Level> {
-        let own = self.0[lint as usize];
-        match if own == Setting::Warn { self.1.unwrap_or(own) } else { own } {
+        let own = self.settings[lint as usize];
+        match if own == Setting::Warn { self.warnings.unwrap_or(own) } else { own } {
             Setting::Allow => None,
             Setting::Warn => Some(Level::Warning),
             Setting::Deny | Setting::Forbid => Some(Level::Error),

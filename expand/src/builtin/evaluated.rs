@@ -95,10 +95,7 @@ impl Expander<'_> {
             Evaluated::Concat => string(&self.concat(call, *inner)?),
             Evaluated::ConcatBytes => {
                 self.require_feature("concat_bytes", call, *inner);
-                literal(
-                    K::ByteStr,
-                    byte_string_literal(&self.concat_bytes(&call.input, call, *inner)?),
-                )
+                literal(K::ByteStr, byte_string_literal(&self.concat_bytes(None, call, *inner)?))
             }
             Evaluated::Cfg => {
                 let input = call.input.flattened();
@@ -144,7 +141,7 @@ impl Expander<'_> {
                 output.map_err(|error| error.fault(Cause::Refused, call.span, &path))?
             }
             Evaluated::TraceMacros | Evaluated::LogSyntax => {
-                return self.debugging_macro(builtin, call, inner, site).map(Some);
+                return self.debugging_macro(which, builtin.name, call, inner, site).map(Some);
             }
         };
         match call.position {
@@ -230,13 +227,14 @@ impl Expander<'_> {
         fault.map_or(Ok(text), |fault| Err(fault.into()))
     }
 
+    /// The bytes of the elements of an array, or else of the call's own arguments.
     fn concat_bytes(
         &mut self,
-        input: &Stream,
+        elements: Option<&Stream>,
         call: &Invocation<'_>,
         inner: Surroundings,
     ) -> Result<Vec<u8>, Stop> {
-        let is_element = !std::ptr::eq(input, &call.input);
+        let (input, is_element) = (elements.unwrap_or(&call.input), elements.is_some());
         let mut bytes = Vec::new();
         for argument in self.arguments(input, call, inner)? {
             match (argument.literal(), argument.elements()) {
@@ -275,7 +273,7 @@ impl Expander<'_> {
             .position(|token| token.kind() == K::Semi)
             .filter(|&at| at == entries[0].tree_len())
         else {
-            return self.concat_bytes(elements, call, inner);
+            return self.concat_bytes(Some(elements), call, inner);
         };
         let count = self.arguments(&elements.part(semicolon + 1..entries.len()), call, inner)?;
         let Some((LiteralValue::Int(count), false)) = count.first().and_then(Argument::literal)
@@ -284,7 +282,7 @@ impl Expander<'_> {
         };
         let count = usize::try_from(count).unwrap_or(usize::MAX);
         self.check_text_size(count, call, inner)?;
-        Ok(self.concat_bytes(&elements.part(0..semicolon), call, inner)?.repeat(count))
+        Ok(self.concat_bytes(Some(&elements.part(0..semicolon)), call, inner)?.repeat(count))
     }
 
     fn env(&mut self, call: &Invocation<'_>, inner: Surroundings) -> Result<String, Stop> {
@@ -349,15 +347,16 @@ impl Expander<'_> {
 
     fn debugging_macro(
         &mut self,
-        builtin: &StdMacro,
+        which: Evaluated,
+        name: &str,
         call: &Invocation<'_>,
         inner: &mut Surroundings,
         site: Token,
     ) -> Result<Stream, Stop> {
-        self.require_feature(builtin.name, call, *inner);
+        self.require_feature(name, call, *inner);
         let words: Vec<Symbol> = call.input.tokens().take(2).map(Token::word).collect();
         match words[..] {
-            _ if builtin.name == "log_syntax" => {
+            _ if which == Evaluated::LogSyntax => {
                 let text = stringify(&call.input);
                 self.unit
                     .steps

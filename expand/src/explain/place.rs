@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     Diagnostic, Level, Location,
-    queries::normalized,
+    focus::pointed_at,
     scope::{Macro, MacroDefinition, Target},
     trace::Trace,
 };
@@ -28,12 +28,7 @@ impl Trace {
     /// Explains the error, name, call or rule at a line and perhaps a column, both counted from 1,
     /// at whatever depth the cause lies. Empty if there is none.
     pub fn explain_at(&self, path: &Path, line: u32, column: Option<u32>) -> Vec<Explanation> {
-        let path = normalized(path);
-        let mut files = self.sources().atlas.files.iter().flatten().map(|map| &map.source);
-        let place = files.find(|file| normalized(file.path()) == path).and_then(|file| {
-            let point = |column| file.offset(line, column).map(|at| at..at + 1);
-            Some(Location::new(file.clone(), column.map_or(file.line_range(line), point)?))
-        });
+        let place = self.sources().atlas.file(path).and_then(|file| pointed_at(file, line, column));
         let Some(place) = place else { return Vec::new() };
         let question = Question { trace: self, place, has_column: column.is_some() };
         let readings: [fn(&Question<'_>) -> Vec<Explanation>; 6] = [
