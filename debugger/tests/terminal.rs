@@ -47,6 +47,26 @@ fn a_signal_restores_the_terminal_too() {
     debugger.wait_until(is_restored);
 }
 
+/// Only under a shell with job control does a process stop.
+#[test]
+fn ctrl_z_lends_the_terminal_to_the_shell() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("tour.rs"), TOUR).unwrap();
+    let script = r#""$0" tour.rs --edition=2024; echo the shell is back; read -r line; fg"#;
+    let shell = pty_process::blocking::Command::new("sh");
+    let shell = shell.args(["-mc", script, env!("CARGO_BIN_EXE_mbe-debug")]);
+    let mut debugger = Debugger::started_by(shell, folder.path(), 80, 24);
+    debugger.wait_for("wanted `=>`, found `->`");
+    debugger.press("\x1a");
+    debugger.wait_until(|it| is_restored(it) && it.contents().contains("the shell is back"));
+    // Only outside raw mode does this end a line.
+    debugger.press("\r");
+    debugger.wait_for("wanted `=>`, found `->`");
+    debugger.press("q");
+    debugger.wait_until(is_restored);
+    assert!(debugger.child.wait().unwrap().success());
+}
+
 #[test]
 fn with_cargo_it_opens_on_a_type_error() {
     let folder = tempfile::tempdir().unwrap();

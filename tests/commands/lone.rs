@@ -188,22 +188,14 @@ const B: u8 = missing!();
 pub const C: u8 = one!();
 ",
     );
-    check(
-        &folder,
-        "expand a.rs --item A --depth 1",
-        expect![[r#"
-        exit 0
-        const A: u8 = one!() + one!();
-    "#]],
-    );
-    check(
-        &folder,
-        "expand a.rs --item A --skip one!",
-        expect![[r#"
-        exit 0
-        const A: u8 = one!() + one!();
-    "#]],
-    );
+    for flag in ["--depth 1", "--skip one!", "--only two"] {
+        let outcome = run(&folder, &format!("expand a.rs --item A {flag}"));
+        assert_eq!(
+            (outcome.status, &*outcome.stdout),
+            (Some(0), "const A: u8 = one!() + one!();\n")
+        );
+    }
+    expect_pieces(&run(&folder, "why a.rs:4 --depth 1"), 2, &["takes no --depth"]);
     check(
         &folder,
         "expand --at a.rs:4",
@@ -379,4 +371,11 @@ fn help_and_completions() {
     for shell in ["bash", "zsh", "fish"] {
         expect_pieces(&run(&folder, &format!("completions {shell}")), 0, &["no-proc-macros"]);
     }
+}
+
+#[test]
+fn a_word_that_names_nothing_gets_both_readings() {
+    let folder = Folder::with("");
+    expect_pieces(&run(&folder, "expnad"), 2, &["no command, file or folder `expnad`"]);
+    expect_pieces(&run(&folder, "expand net::run"), 2, &["pass --item net::run"]);
 }

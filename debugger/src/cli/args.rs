@@ -59,6 +59,7 @@ pub(super) struct Cli {
     pub(super) debugger: super::debugger::Arguments,
     /// When to use colour
     #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    #[arg(help_heading = None)]
     pub(super) color: ColorChoice,
 }
 
@@ -89,7 +90,7 @@ pub(super) enum Command {
         input: Input,
     },
     /// Explain the call, name or error at a place
-    #[command(after_help = super::why::EXAMPLES)]
+    #[command(after_help = super::why::EXAMPLES, mut_args = super::why::hide_refused)]
     Why(super::why::Question),
     /// Show what each macro and rule costs, and which rules never fire
     #[command(after_help = PROFILE_EXAMPLES)]

@@ -12,7 +12,7 @@ use clap::{ArgMatches, Args, ValueHint, parser::ValueSource};
 use super::{Status, console::Console};
 use crate::{
     children::lock,
-    project::{Notice, Options, Session},
+    project::{self, Notice, Options, Session},
     tui,
 };
 
@@ -42,6 +42,8 @@ pub(super) fn refuse_arguments(matches: &ArgMatches) -> Result<()> {
 }
 
 pub(super) fn run(arguments: &Arguments, console: Console) -> Result<Status> {
+    // A misspelt command arrives here as a path.
+    arguments.path.as_deref().map(project::refuse_stray_word).transpose()?;
     if !io::stdout().is_terminal() {
         bail!("the debugger needs a terminal; `mbe-debug trace` prints the same steps as text");
     }

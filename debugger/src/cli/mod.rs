@@ -115,8 +115,7 @@ fn with_session(
 }
 
 fn expand(session: &Session, console: Console) -> Result<Status> {
-    let expanded = session.engine.expand(session.krate, &session.view);
-    let expanded = expanded.map_err(|error| session.explain(&error))?;
+    let expanded = session.expand()?;
     // What goes to a file or a pipe must keep its literals exact.
     let is_exact = console.palette == Palette::Plain && !io::stdout().is_terminal();
     let text =
@@ -129,8 +128,7 @@ fn check(session: &Session, format: MessageFormat, console: Console) -> Result<S
     let diagnostics = session.graded(if session.view == View::default() {
         session.engine.check(session.krate)
     } else {
-        let expanded = session.engine.expand(session.krate, &session.view);
-        expanded.map_err(|error| session.explain(&error))?.diagnostics
+        session.expand()?.diagnostics
     });
     match format {
         MessageFormat::Human if diagnostics.is_empty() && io::stderr().is_terminal() => {
@@ -146,8 +144,7 @@ fn check(session: &Session, format: MessageFormat, console: Console) -> Result<S
 }
 
 fn profile(session: &Session, format: ProfileFormat, console: Console) -> Result<Status> {
-    let trace = session.engine.trace(session.krate, &session.view);
-    let trace = trace.map_err(|error| session.explain(&error))?;
+    let trace = session.trace(&session.view)?;
     let profile = trace.profile();
     console.print(|out| match format {
         ProfileFormat::Table => report::write_profile_table(out, &profile, console.palette),
@@ -163,8 +160,7 @@ fn trace(
     matcher: bool,
     console: Console,
 ) -> Result<Status> {
-    let trace = session.engine.trace(session.krate, &session.view);
-    let trace = trace.map_err(|error| session.explain(&error))?;
+    let trace = session.trace(&session.view)?;
     console.print(|out| match format {
         TraceFormat::Text => report::write_text_trace(out, &trace, matcher, console.palette),
         TraceFormat::Json => report::write_json_trace(out, &trace, matcher),

@@ -6,7 +6,7 @@ use std::{
 };
 
 use anyhow::Result;
-use clap::Args;
+use clap::{Arg, Args};
 use mbe_expand::{Focus, FocusError, View};
 
 use super::{Status, args::Input, console::Console, with_session};
@@ -37,10 +37,19 @@ pub(super) struct Question {
     input: Input,
 }
 
+/// Keeps the flags that [`run`] refuses out of the help.
+pub(super) fn hide_refused(flag: Arg) -> Arg {
+    let is_refused = matches!(flag.get_long(), Some("item" | "only" | "skip" | "depth"));
+    flag.hide(is_refused)
+}
+
 pub(super) fn run(
     Question { place, cargo, mut input }: Question,
     console: Console,
 ) -> Result<Status> {
+    if let Some(flag) = input.options.narrowing.flag_besides_place() {
+        anyhow::bail!("`why` follows a cause through the whole crate, so it takes no {flag}");
+    }
     if let Some(text) = place {
         match text.parse::<Place>() {
             Ok(place) => input.options.narrowing.at = Some(place),
@@ -57,8 +66,7 @@ pub(super) fn run(
 
 fn explain_compiler(session: &Session, page: Page, console: Console) -> Result<Status> {
     let check = session.cargo_check()?;
-    let trace = session.engine.trace(session.krate, &View::default());
-    let trace = trace.map_err(|error| session.explain(&error))?;
+    let trace = session.trace(&View::default())?;
     let mut errors = check.run(&session.files(), &|notice| console.notice(notice))?;
     let total = errors.len();
     errors.retain(|error| match &session.view.focus {
@@ -92,8 +100,7 @@ fn explain_place(session: &Session, page: Page, console: Console) -> Result<Stat
         unreachable!("the place was given as `--at`");
     };
     // A line of a definition is explained by calls anywhere in the crate.
-    let trace = session.engine.trace(session.krate, &View::default());
-    let answers = trace.map_err(|error| session.explain(&error))?.explain_at(path, *line, *column);
+    let answers = session.trace(&View::default())?.explain_at(path, *line, *column);
     if answers.is_empty() {
         return Err(nothing_there(session, path, *line));
     }
@@ -110,7 +117,7 @@ fn explain_place(session: &Session, page: Page, console: Console) -> Result<Stat
 fn nothing_there(session: &Session, path: &Path, line: u32) -> anyhow::Error {
     match session.engine.trace(session.krate, &session.view) {
         Err(error @ (FocusError::Removed { .. } | FocusError::NotInCrate(_))) => {
-            session.explain(&error)
+            session.nothing_in_view(&error)
         }
         _ => anyhow::anyhow!(
             "there is no macro call, rule, local name or expansion error at {}:{line}\n\

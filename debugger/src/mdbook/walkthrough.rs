@@ -94,8 +94,8 @@ impl<'a> Chapter<'a> {
             ),
             _ => {}
         }
-        let Session { engine, krate, view, .. } = &loaded.session;
-        let trace = engine.trace(*krate, view).map_err(|error| loaded.session.explain(&error))?;
+        let view = &loaded.session.view;
+        let trace = loaded.session.trace(view)?;
         let source = Source { caption: &caption(&attributes), text: &block.shown() };
         Ok(html::stepper(&trace, view, Some(source)))
     }

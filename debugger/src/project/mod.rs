@@ -20,7 +20,10 @@ use std::{
 };
 
 use anyhow::{Context, anyhow, bail};
-use mbe_expand::{Cfg, CrateId, CrateSpec, Diagnostic, Engine, Focus, FocusError, Level, View};
+use mbe_expand::{
+    Cfg, CrateId, CrateSpec, Diagnostic, Engine, Expanded, Focus, FocusError, Level, View,
+    trace::Trace,
+};
 
 pub(crate) use self::{
     cargo::{CargoCheck, CompilerError, CompilerSpan},
@@ -65,6 +68,7 @@ impl Session {
         options: &Options,
         notify: Notify<'_>,
     ) -> anyhow::Result<Session> {
+        path.map(refuse_stray_word).transpose()?;
         let at = options.narrowing.at.as_ref();
         let at_file = at.map(|at| at.file.as_path());
         if let Some(file) = at_file.filter(|file| !is_stdin(file)) {
@@ -172,8 +176,18 @@ impl Session {
         diagnostics
     }
 
+    /// The part of the crate that the user asked for, as code.
+    pub(crate) fn expand(&self) -> anyhow::Result<Expanded> {
+        self.engine.expand(self.krate, &self.view).map_err(|error| self.nothing_in_view(&error))
+    }
+
+    /// The steps in some part of the crate.
+    pub(crate) fn trace(&self, view: &View) -> anyhow::Result<Trace> {
+        self.engine.trace(self.krate, view).map_err(|error| self.nothing_in_view(&error))
+    }
+
     /// Says why the view shows nothing, and which flags would change that.
-    pub(crate) fn explain(&self, error: &FocusError) -> anyhow::Error {
+    pub(crate) fn nothing_in_view(&self, error: &FocusError) -> anyhow::Error {
         match error {
             FocusError::Removed { missing, .. } if !missing.is_empty() => {
                 let flags: Vec<_> = missing.iter().map(|option| self.flag_for(option)).collect();
@@ -204,6 +218,18 @@ impl Session {
 
 fn is_stdin(path: &Path) -> bool {
     path == Path::new("-") || path == Path::new(STDIN)
+}
+
+/// Refuses a `PATH` that names nothing, if it looks more like a command or the path of an item.
+pub(crate) fn refuse_stray_word(path: &Path) -> anyhow::Result<()> {
+    let name = path.to_string_lossy();
+    if name.chars().all(|c| c.is_alphanumeric() || c == '_' || c == ':') && !path.exists() {
+        bail!(
+            "there is no command, file or folder `{name}`\n\
+             --help lists the commands; for an item or module of that name, pass --item {name}"
+        );
+    }
+    Ok(())
 }
 
 fn modified(file: &Path) -> Option<SystemTime> {

@@ -42,6 +42,22 @@ pub(crate) struct Narrowing {
     depth: Option<usize>,
 }
 
+impl Narrowing {
+    /// One of the given flags other than `--at`.
+    pub(crate) fn flag_besides_place(&self) -> Option<&'static str> {
+        first_given([
+            ("--item", self.item.is_some()),
+            ("--only", !self.only.is_empty()),
+            ("--skip", !self.skip.is_empty()),
+            ("--depth", self.depth.is_some()),
+        ])
+    }
+}
+
+fn first_given<const N: usize>(flags: [(&'static str, bool); N]) -> Option<&'static str> {
+    flags.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag))
+}
+
 #[derive(Args, Clone, Debug)]
 pub(crate) struct PackageOptions {
     /// The package: a workspace member or a dependency
@@ -91,7 +107,7 @@ pub(crate) struct PackageOptions {
 impl PackageOptions {
     /// One of the given flags that make sense only for a package.
     pub(super) fn flag_needing_package(&self) -> Option<&'static str> {
-        let flags = [
+        first_given([
             ("--package", self.package.is_some()),
             ("--lib", self.lib),
             ("--bin", self.bin.is_some()),
@@ -102,8 +118,7 @@ impl PackageOptions {
             ("--all-features", self.all_features),
             ("--no-default-features", self.no_default_features),
             ("--manifest-path", self.manifest_path.is_some()),
-        ];
-        flags.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag))
+        ])
     }
 }
 

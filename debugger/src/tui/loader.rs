@@ -84,8 +84,9 @@ impl Loader {
     fn load(&self, bodies: usize) -> anyhow::Result<Arc<Model>> {
         self.send(Event::Activity(Some("expanding…".to_owned())));
         let Session { engine, krate, view, .. } = &self.session;
-        let trace =
-            engine.partial_trace(*krate, view, bodies).map_err(|it| self.session.explain(&it))?;
+        let trace = engine
+            .partial_trace(*krate, view, bodies)
+            .map_err(|it| self.session.nothing_in_view(&it))?;
         Ok(self.show(Arc::new(trace), None))
     }
 

@@ -1,9 +1,10 @@
 //! The debugger in the terminal.
 //!
-//! A key becomes an action (`keys`), an action changes plain state (`state`, `update`), and `draw`
+//! A key becomes an action (`keys`), an action changes plain state (`update`, `actions`), and `draw`
 //! shows that state, so tests need no terminal. Other threads keep the drawing one free: `loader`
 //! expands the crate, and workers build the page of the selected step (`jobs`, `pages`).
 
+mod actions;
 mod calls;
 mod draw;
 mod jobs;
@@ -11,6 +12,7 @@ mod keys;
 mod layout;
 mod loader;
 mod model;
+mod navigation;
 mod pages;
 mod prompt;
 mod state;
@@ -19,6 +21,7 @@ mod terminal;
 mod tests;
 mod text;
 mod theme;
+mod typing;
 mod update;
 
 use std::{
@@ -69,7 +72,8 @@ pub(crate) fn run(session: Session, settings: Settings) -> Result<()> {
     let screen = Screen::open()?;
     // The palette has taken `NO_COLOR` into account, and `--color` overrules that.
     crossterm::style::force_color_output(true);
-    let mut state = State { title: settings.title, size: screen.0.size()?, ..State::default() };
+    let mut state =
+        State { title: settings.title, size: screen.terminal.size()?, ..State::default() };
     settings.warning.into_iter().for_each(|warning| state.update(Event::Trouble(warning)));
     Debugger {
         screen,
@@ -132,13 +136,12 @@ impl Debugger {
                     Effect::Suspend => self.screen.suspend()?,
                     Effect::Copy(text) => self.screen.copy(&text)?,
                     Effect::Edit(place) => {
-                        let failure = self.screen.edit(&place).err();
-                        failure
-                            .into_iter()
-                            .for_each(|it| self.state.update(Event::Trouble(format!("{it:#}"))));
+                        if let Err(error) = self.screen.edit(&place) {
+                            self.state.update(Event::Trouble(format!("{error:#}")));
+                        }
                     }
                 }
-                self.state.update(Event::Resize(self.screen.0.size()?));
+                self.state.update(Event::Resize(self.screen.terminal.size()?));
             }
             if std::mem::take(&mut has_changed) {
                 self.draw()?;
@@ -183,7 +186,7 @@ impl Debugger {
     }
 
     fn draw(&mut self) -> Result<()> {
-        self.screen.0.draw(|frame| {
+        self.screen.terminal.draw(|frame| {
             self.targets = draw::draw(frame, &self.state);
             if self.palette == Palette::Plain {
                 frame.buffer_mut().content.iter_mut().for_each(|cell| cell.fg = Color::Reset);

@@ -23,7 +23,9 @@ use crate::children;
 
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 
-pub(super) struct Screen(pub(super) Terminal<CrosstermBackend<BufWriter<Stdout>>>);
+pub(super) struct Screen {
+    pub(super) terminal: Terminal<CrosstermBackend<BufWriter<Stdout>>>,
+}
 
 fn take() -> io::Result<()> {
     IS_TAKEN.store(true, SeqCst);
@@ -53,7 +55,8 @@ impl Screen {
             report(panic);
         }));
         children::before_the_end(give_back);
-        let screen = Screen(Terminal::new(CrosstermBackend::new(BufWriter::new(io::stdout())))?);
+        let terminal = Terminal::new(CrosstermBackend::new(BufWriter::new(io::stdout())))?;
+        let screen = Screen { terminal };
         take().map(|()| screen)
     }
 
@@ -67,8 +70,8 @@ impl Screen {
         give_back();
         let result = to();
         take()?;
-        let area = self.0.size()?.into();
-        self.0.resize(area)?;
+        let area = self.terminal.size()?.into();
+        self.terminal.resize(area)?;
         Ok(result)
     }
 
@@ -136,6 +139,37 @@ mod tests {
     use mbe_expand::SourceText;
 
     use super::*;
+
+    /// It runs itself again in a pseudo-terminal, to panic there.
+    #[cfg(unix)]
+    #[test]
+    fn a_panic_on_any_thread_is_told_on_the_restored_terminal() {
+        use std::io::Read;
+
+        const IS_INNER: &str = "MBE_TEST_PANICS";
+        if env::var_os(IS_INNER).is_some() {
+            let screen = Screen::open().unwrap();
+            std::thread::spawn(|| panic!("on purpose")).join().unwrap_err();
+            // Dropping the screen would restore the terminal too.
+            std::process::exit(screen.is_taken().into());
+        }
+        let (mut pty, its_side) = pty_process::blocking::open().unwrap();
+        pty.resize(pty_process::Size::new(24, 80)).unwrap();
+        let mut child = pty_process::blocking::Command::new(env::current_exe().unwrap())
+            .args(["a_panic_on_any_thread", "--nocapture"])
+            .env(IS_INNER, "1")
+            .env("RUST_BACKTRACE", "0")
+            .spawn(its_side)
+            .unwrap();
+        let (mut output, mut terminal) = (Vec::new(), vt100::Parser::default());
+        // A pseudo-terminal's end can read as an error.
+        let _ = pty.read_to_end(&mut output);
+        terminal.process(&output);
+        assert!(child.wait().unwrap().success());
+        assert!(!terminal.screen().alternate_screen());
+        // In raw mode, the line would not begin at the left edge.
+        assert!(terminal.screen().contents().contains("\non purpose\n"));
+    }
 
     #[test]
     fn an_editor_gets_the_place_in_its_own_form() {

@@ -218,3 +218,8 @@ pub(super) fn short_place(place: &Location) -> String {
     let name = place.file().path().file_name().unwrap_or_default();
     format!("{}:{}", name.to_string_lossy(), place.start().line)
 }
+
+/// A place as `main.rs:21:9`.
+pub(super) fn exact_place(place: &Location) -> String {
+    format!("{}:{}", short_place(place), place.start().column)
+}

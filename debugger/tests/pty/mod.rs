@@ -27,11 +27,15 @@ pub(crate) struct Debugger {
 
 impl Debugger {
     pub(crate) fn open(folder: &Path, arguments: &[&str], columns: u16, rows: u16) -> Debugger {
+        let command = Command::new(env!("CARGO_BIN_EXE_mbe-debug")).args(arguments);
+        Debugger::started_by(command, folder, columns, rows)
+    }
+
+    pub(crate) fn started_by(command: Command, folder: &Path, columns: u16, rows: u16) -> Debugger {
         let (pty, its_side) = pty_process::blocking::open().unwrap();
         pty.resize(Size::new(rows, columns)).unwrap();
-        let child = Command::new(env!("CARGO_BIN_EXE_mbe-debug"))
+        let child = command
             .current_dir(folder)
-            .args(arguments)
             .env("CARGO_TARGET_DIR", folder.join("target"))
             .spawn(its_side)
             .unwrap();

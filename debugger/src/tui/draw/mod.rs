@@ -22,7 +22,7 @@ use super::{
     layout::{Areas, padded},
     pages::{Cursor, ListPage, Page},
     state::{Overlay, Pane, State, Tab},
-    text::{Sheet, Text, columns, span},
+    text::{Sheet, Text, columns, exact_place, span},
     theme,
 };
 
@@ -109,11 +109,7 @@ impl Canvas<'_> {
             Text::styled(&format!(" ✗ {noun} {} of {} ", index + 1, model.problems.len()), style);
         let why = state.current_why();
         if let Some(place) = why.and_then(|why| why.place.as_ref()).or(problem.place.as_ref()) {
-            title.plain(&format!(
-                "at {}:{} ",
-                super::text::short_place(place),
-                place.start().column
-            ));
+            title.plain(&format!("at {} ", exact_place(place)));
         }
         title.add("· w explains in full ", theme::FAINT);
         self.border(

@@ -12,7 +12,7 @@ use crate::tui::{
     jobs::NoteKey,
     model::Model,
     state::Tab,
-    text::{Sheet, Text, short_place},
+    text::{Sheet, Text, exact_place},
     theme,
 };
 
@@ -76,8 +76,7 @@ fn history(text: &mut Text, trace: &Trace, token: TokenId) -> Option<Jump> {
     }
     let is_cut = rest.next().is_some();
     let maker = hops.pop_if(|hop| matches!(hop.passage, Passage::Body | Passage::Computed));
-    let place =
-        trace.written(token).map(|at| format!(" at {}:{}", short_place(&at), at.start().column));
+    let place = trace.written(token).map(|at| format!(" at {}", exact_place(&at)));
     let place = place.unwrap_or_default();
     let origin = match &maker {
         Some(hop) => {
@@ -141,8 +140,7 @@ fn hygiene(text: &mut Text, name: &NameUse, token: TokenId) {
     };
     text.prose(&format!("`{}` {place}\n", name.name), theme::PLAIN);
     let declared = |it: &Declaration| {
-        let place =
-            it.location.as_ref().map(|at| format!(" at {}:{}", short_place(at), at.start().column));
+        let place = it.location.as_ref().map(|at| format!(" at {}", exact_place(at)));
         let writer = it.marks.first().map(|mark| format!(", from {}", mark_name(mark)));
         format!("the `{}`{}{}\n", name.name, place.unwrap_or_default(), writer.unwrap_or_default())
     };
