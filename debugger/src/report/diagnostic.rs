@@ -20,40 +20,39 @@ const MAX_LINE_BYTES: usize = 400;
 /// The lines kept at each end of a long chain of calls.
 const CHAIN_ENDS: usize = 5;
 
-pub(super) fn level_name(level: Level) -> &'static str {
-    match level {
-        Level::Error => "error",
-        Level::Warning => "warning",
-        _ => "note",
-    }
+/// The diagnostics of one level so far.
+#[derive(Default)]
+struct Tally {
+    count: usize,
+    shown: usize,
+    bytes: usize,
 }
 
 /// All diagnostics, or the first of a flood, and then how many there are.
 pub(crate) fn render_all(diagnostics: &[Diagnostic], palette: Palette) -> String {
-    let mut out = String::new();
-    // For errors and for warnings: how many there are, how many are shown, and their bytes.
-    let (mut errors, mut warnings) = ((0, 0, 0), (0, 0, 0));
+    let (mut out, mut errors, mut warnings) = (String::new(), Tally::default(), Tally::default());
     for diagnostic in diagnostics {
-        let mut asked_for = (0, 0, 0);
-        let (count, shown, bytes) = match diagnostic.level {
+        let tally = match diagnostic.level {
             Level::Error => &mut errors,
             Level::Warning => &mut warnings,
-            _ => &mut asked_for,
+            // The code asked for these, so all are shown.
+            _ => &mut Tally::default(),
         };
-        *count += 1;
-        if *shown < MAX_SHOWN && *bytes < MAX_BYTES {
+        tally.count += 1;
+        if tally.shown < MAX_SHOWN && tally.bytes < MAX_BYTES {
             let text = render(diagnostic, palette);
-            (*shown, *bytes) = (*shown + 1, *bytes + text.len());
+            tally.shown += 1;
+            tally.bytes += text.len();
             out.extend([&text, "\n"]);
         }
     }
-    let totals = [(errors.0, "error", Role::Error), (warnings.0, "warning", Role::Warning)];
+    let totals = [(errors.count, "error", Role::Error), (warnings.count, "warning", Role::Warning)];
     let totals: Vec<_> = (totals.into_iter().filter(|(count, ..)| *count > 0))
         .map(|(count, noun, role)| palette.paint(role, &counted(count, noun)))
         .collect();
     if !totals.is_empty() {
         out += &totals.join(", ");
-        let _ = match errors.0 - errors.1 + warnings.0 - warnings.1 {
+        let _ = match errors.count - errors.shown + warnings.count - warnings.shown {
             0 => writeln!(out),
             hidden => writeln!(out, "; {hidden} not shown (`check --message-format json` has all)"),
         };
@@ -68,7 +67,7 @@ pub(crate) fn render(diagnostic: &Diagnostic, palette: Palette) -> String {
         Level::Warning => Role::Warning,
         _ => Role::Note,
     };
-    let level = level_name(diagnostic.level);
+    let level = diagnostic.level;
     let heading = diagnostic.code.map_or(format!("{level}:"), |code| format!("{level}[{code}]:"));
     let message = short_lines(&diagnostic.message, MAX_NOTE_LINES).join("\n  ");
     let mut out =

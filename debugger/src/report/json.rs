@@ -14,11 +14,7 @@ use mbe_expand::{
 };
 use serde::{Serialize, Serializer};
 
-use super::{
-    Palette,
-    diagnostic::{level_name, render},
-    excerpt::window,
-};
+use super::{Palette, diagnostic::render, excerpt::window};
 
 /// A span's `text` has at most this many lines, and a line of more bytes than this is cut.
 const MAX_LINES: usize = 50;
@@ -37,7 +33,7 @@ struct Message<'a> {
     message_type: Option<&'static str>,
     message: &'a str,
     code: Option<Code>,
-    level: &'static str,
+    level: String,
     spans: Vec<Span<'a>>,
     children: Vec<Message<'a>>,
     rendered: Option<String>,
@@ -88,11 +84,11 @@ pub(crate) fn write_json_diagnostics(
 }
 
 fn message(diagnostic: &Diagnostic) -> Message<'_> {
-    let child = |level, message| Message {
+    let child = |level: &str, message| Message {
         message_type: None,
         message,
         code: None,
-        level,
+        level: level.to_owned(),
         spans: Vec::new(),
         children: Vec::new(),
         rendered: None,
@@ -108,7 +104,7 @@ fn message(diagnostic: &Diagnostic) -> Message<'_> {
         message_type: Some("diagnostic"),
         message: &diagnostic.message,
         code: diagnostic.code.map(|code| Code { code, explanation: () }),
-        level: level_name(diagnostic.level),
+        level: diagnostic.level.to_string(),
         spans: spans.collect(),
         children: notes.chain(diagnostic.help.as_deref().map(|help| child("help", help))).collect(),
         rendered: Some(render(diagnostic, Palette::Plain) + "\n"),
@@ -193,7 +189,7 @@ struct State {
 }
 
 #[derive(Serialize)]
-struct Place {
+pub(super) struct Place {
     file: String,
     line: u32,
     column: u32,

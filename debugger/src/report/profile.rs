@@ -8,7 +8,10 @@ use mbe_expand::{
 };
 use serde_json::{Value, json};
 
-use super::style::{Palette, Role, counted, shortened, visible};
+use super::{
+    json::Place,
+    style::{Palette, Role, counted, shortened, visible},
+};
 
 /// The table has the costliest macros, and each list below it this many lines.
 const MAX_ROWS: usize = 30;
@@ -108,12 +111,7 @@ fn section(
 
 /// One line for each macro.
 pub(crate) fn write_json_profile(out: &mut impl Write, profile: &Profile) -> io::Result<()> {
-    let place = |location: &Option<Location>| {
-        location.as_ref().map(|it| {
-            let (file, start) = (it.file().path().to_string_lossy(), it.start());
-            json!({ "file": file, "line": start.line, "column": start.column })
-        })
-    };
+    let place = |location: &Option<Location>| location.clone().map(Place::from);
     let cost = |cost: &Cost| {
         json!({
             "steps": cost.steps,

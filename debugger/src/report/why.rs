@@ -13,10 +13,10 @@ use super::{
     style::{Palette, Role, counted, shortened, visible},
 };
 
-const MAX_NOTES: usize = 16;
+pub(super) const MAX_NOTES: usize = 16;
 const MAX_DIFF_LINES: usize = 14;
 const MAX_LINE_BYTES: usize = 200;
-const MAX_PROSE_BYTES: usize = 1200;
+pub(super) const MAX_PROSE_BYTES: usize = 1200;
 
 /// How text is laid out.
 #[derive(Clone, Copy)]
@@ -71,7 +71,7 @@ pub(crate) fn render_explanation(explanation: &Explanation, page: Page) -> Strin
                 out,
                 "\n  {}\n{}",
                 page.palette.paint(Role::Faint, &heading),
-                diff(edits, page.palette)
+                painted(&diff(edits), page.palette)
             );
         }
     }
@@ -82,11 +82,32 @@ pub(super) fn mark(label: &Label) -> Mark<'_> {
     Mark { location: &label.location, text: label.text.clone(), is_primary: label.is_primary }
 }
 
+/// One line of a [`diff`].
+pub(super) struct DiffLine {
+    /// Error for a line that goes, success for one that comes, and faint for any other.
+    pub(super) role: Role,
+    pub(super) margin: String,
+    pub(super) code: String,
+}
+
+fn painted(diff: &[DiffLine], palette: Palette) -> String {
+    let line = |DiffLine { role, margin, code }: &DiffLine| {
+        let line = format!("  {} {}", palette.paint(*role, margin), palette.code(code));
+        line.trim_end().to_owned() + "\n"
+    };
+    diff.iter().map(line).collect()
+}
+
 /// The lines that some edits to one file change, before and after.
-pub(super) fn diff(edits: &[Edit], palette: Palette) -> String {
+pub(super) fn diff(edits: &[Edit]) -> Vec<DiffLine> {
+    let line = |role, margin: String, code: &str| DiffLine {
+        role,
+        margin,
+        code: shortened(code, MAX_LINE_BYTES).into_owned(),
+    };
     let file = edits[0].location.file();
     let text = file.text();
-    let mut lines: Vec<(String, String)> = Vec::new();
+    let mut lines: Vec<DiffLine> = Vec::new();
     for hunk in edits.chunk_by(|a, b| a.location.end().line == b.location.start().line) {
         let (first, last) = (&hunk[0].location, &hunk[hunk.len() - 1].location);
         let start = file.line_range(first.start().line).map_or(0, |line| line.start);
@@ -104,29 +125,20 @@ pub(super) fn diff(edits: &[Edit], palette: Palette) -> String {
         let tail = before.iter().rev().zip(after.iter().rev()).take_while(|(a, b)| a == b).count();
         let numbers = first.start().line + head as u32..;
         let removed = numbers.zip(&before[..before.len() - tail]);
-        let margin = |number: u32| palette.paint(Role::Error, &format!("{number:>4} -"));
-        lines.extend(removed.map(|(number, line)| (margin(number), (*line).to_owned())));
+        lines.extend(removed.map(|(at, code)| line(Role::Error, format!("{at:>4} -"), code)));
         // Lines that are only added need a neighbour to show where.
         let neighbour = |at: u32| {
-            let line = file.line_range(at).filter(|_| before.len() == tail)?;
-            Some((format!("{at:>4}  "), text[line].to_owned()))
+            let bytes = file.line_range(at).filter(|_| before.len() == tail)?;
+            Some(line(Role::Faint, format!("{at:>4}  "), &text[bytes]))
         };
         lines.extend((head > 0).then(|| neighbour(first.start().line)).flatten());
-        let added = |line: &&str| (palette.paint(Role::Success, "     +"), (*line).to_owned());
-        lines.extend(after[..after.len() - tail].iter().map(added));
+        let added = after[..after.len() - tail].iter();
+        lines.extend(added.map(|code| line(Role::Success, "     +".to_owned(), code)));
         lines.extend((head == 0).then(|| neighbour(first.start().line)).flatten());
     }
-    let mut out = String::new();
-    for (margin, line) in lines.iter().take(MAX_DIFF_LINES) {
-        let _ = writeln!(
-            out,
-            "{}",
-            format!("  {margin} {}", palette.code(&shortened(line, MAX_LINE_BYTES))).trim_end()
-        );
-    }
     if lines.len() > MAX_DIFF_LINES {
-        let _ =
-            writeln!(out, "       … and {}", counted(lines.len() - MAX_DIFF_LINES, "more line"));
+        let rest = counted(lines.split_off(MAX_DIFF_LINES).len(), "more line");
+        lines.push(line(Role::Faint, format!("     … and {rest}"), ""));
     }
-    out
+    lines
 }

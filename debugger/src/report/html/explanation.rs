@@ -4,24 +4,22 @@ use std::fmt::Write;
 
 use mbe_expand::{Level, explain::Explanation, trace::Trace};
 
-use super::markup::{classed, escaped, prose};
+use super::markup::{escaped, prose};
 use crate::report::{
-    Palette,
-    diagnostic::{level_name, snippets},
+    Palette, Role,
+    diagnostic::snippets,
     style::{counted, shortened},
-    why::{diff, mark},
+    why::{DiffLine, MAX_NOTES, MAX_PROSE_BYTES, diff, mark},
 };
 
 /// Explaining one expands the crate again.
 const MAX_SHOWN: usize = 10;
-const MAX_NOTES: usize = 16;
-const MAX_PROSE_BYTES: usize = 1200;
 
 pub(super) fn write_all(out: &mut String, trace: &Trace) {
     let mut diagnostics: Vec<_> = trace.diagnostics().iter().enumerate().collect();
     diagnostics.sort_by_key(|(_, diagnostic)| diagnostic.level != Level::Error);
     for &(index, diagnostic) in diagnostics.iter().take(MAX_SHOWN) {
-        let level = level_name(diagnostic.level);
+        let level = diagnostic.level;
         let _ = write!(out, "<div class=\"mbe-explanation mbe-{level}\">");
         if let Some(mut explanation) = trace.explain_diagnostic(index) {
             if diagnostic.level == Level::Note {
@@ -41,7 +39,7 @@ fn sentence(text: &str) -> String {
     prose(&shortened(text, MAX_PROSE_BYTES))
 }
 
-fn write_one(out: &mut String, level: &str, explanation: &Explanation) {
+fn write_one(out: &mut String, level: Level, explanation: &Explanation) {
     let Explanation { cause, evidence, notes, remedy, fixes, .. } = explanation;
     let _ = write!(out, "<p><b>{level}:</b> {}</p>", sentence(cause));
     if !evidence.is_empty() {
@@ -63,21 +61,16 @@ fn write_one(out: &mut String, level: &str, explanation: &Explanation) {
     }
     let edits = fixes.first().map_or(&[][..], |fix| &fix.edits);
     for edits in edits.chunk_by(|a, b| a.location.file() == b.location.file()) {
-        let _ = write!(out, "<pre>{}</pre>", coloured_diff(diff(edits, Palette::Plain).trim_end()));
+        let lines: Vec<String> = diff(edits).iter().map(diff_line).collect();
+        let _ = write!(out, "<pre>{}</pre>", lines.join("&#10;"));
     }
 }
 
-fn coloured_diff(diff: &str) -> String {
-    let mut start = 0;
-    let lines = diff.split_inclusive('\n').map(|line| {
-        start += line.len();
-        let after_number = line.trim_start().trim_start_matches(|c: char| c.is_ascii_digit());
-        let class = match after_number.as_bytes() {
-            [b'+', ..] => "mbe-good",
-            [b' ', b'-', ..] => "mbe-bad",
-            _ => "mbe-faint",
-        };
-        (start - line.len()..start, class)
-    });
-    classed(diff, lines)
+fn diff_line(DiffLine { role, margin, code }: &DiffLine) -> String {
+    let class = match role {
+        Role::Success => "mbe-good",
+        Role::Error => "mbe-bad",
+        _ => "mbe-faint",
+    };
+    format!("<span class=\"{class}\">{}</span>", escaped(format!("{margin} {code}").trim_end()))
 }

@@ -17,7 +17,7 @@ use crate::report::style::counted;
 
 /// The bytes of code after which no further item is begun.
 const MAX_CODE: usize = 200_000;
-/// The names that are resolved in one item. Each costs a search through all of them.
+/// The names of one item that get their story, which makes each many times as long.
 const MAX_NAMES: usize = 2000;
 
 pub(super) fn write(out: &mut String, trace: &Trace, steps: &[Step<'_>], view: &View) {
