@@ -21,3 +21,8 @@ pub fn main(name: &'static str, arguments: impl Iterator<Item = OsString>) -> ! 
     children::end_all();
     std::process::exit(status as i32)
 }
+
+/// The book's examples for embedders must compile and run.
+#[cfg(doctest)]
+#[doc = include_str!("../../book/src/guide/embedding.md")]
+struct EmbeddingChapter;
