@@ -6,7 +6,7 @@ use mbe_hygiene::Edition;
 
 use crate::{Cfg, library::MacroLibrary};
 
-/// A crate that was added to an [`Engine`](crate::Engine). Another engine may panic at it.
+/// A crate that was added to an [`Engine`](crate::Engine). Give it to no other: that may panic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct CrateId(pub(crate) u32);
 

@@ -51,7 +51,7 @@ impl Compiler<'_> {
             self.operand()?;
             while self.eat("as") {
                 self.ty()?;
-                self.emit(Op::Unary(K::Ident));
+                self.emit(Op::Cast);
             }
             return Ok(());
         };

@@ -32,6 +32,8 @@ pub(crate) enum Op {
     Drop,
     Load(usize),
     Store(usize),
+    /// To an integer type.
+    Cast,
     Unary(K),
     Binary(K),
     Jump(usize),
@@ -79,6 +81,10 @@ pub(crate) fn run(code: &Code, output: &mut dyn FnMut(&str)) -> Result<(), Error
             Op::Drop => stack.truncate(stack.len() - 1),
             Op::Load(slot) => stack.push(stack[base + slot]),
             Op::Store(slot) => stack[base + slot] = pop(),
+            Op::Cast => match pop() {
+                Value::Bool(value) => stack.push(Value::Int(value.into())),
+                value => stack.push(value),
+            },
             Op::Unary(operator) => {
                 let value = unary(operator, pop()).map_err(fail)?;
                 stack.push(value);
@@ -127,9 +133,6 @@ fn unary(operator: K, value: Value) -> Result<Value, &'static str> {
         }
         (K::Bang, Value::Int(value)) => Ok(Value::Int(!value)),
         (K::Bang, Value::Bool(value)) => Ok(Value::Bool(!value)),
-        // A cast to an integer type.
-        (K::Ident, Value::Bool(value)) => Ok(Value::Int(value.into())),
-        (K::Ident, value) => Ok(value),
         _ => Err("the operand has the wrong type"),
     }
 }
