@@ -3,6 +3,9 @@
 //! Expansion makes many small, short-lived blocks, at which mimalloc is quickest, and a few huge
 //! vectors, which the system's allocator grows in place and gives back at once. Either alone costs
 //! about half as much again: the system's in time, mimalloc in memory.
+//!
+//! Faulting memory in, 4 KiB at a time, would take a quarter of a large run. So both ask Linux for
+//! huge pages: mimalloc by itself, and the system's blocks here.
 
 #![allow(unsafe_code)]
 
@@ -10,7 +13,8 @@ use std::alloc::{GlobalAlloc, Layout, System};
 
 use mimalloc::MiMalloc;
 
-const LARGE: usize = 64 << 10;
+/// Above this, mimalloc sets aside half a megabyte or more for each size of block.
+const LARGE: usize = 8 << 10;
 
 struct BySize;
 
@@ -21,7 +25,13 @@ static ALLOCATOR: BySize = BySize;
 unsafe impl GlobalAlloc for BySize {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        unsafe { if layout.size() < LARGE { MiMalloc.alloc(layout) } else { System.alloc(layout) } }
+        unsafe {
+            if layout.size() < LARGE {
+                MiMalloc.alloc(layout)
+            } else {
+                on_huge_pages(System.alloc(layout), layout.size())
+            }
+        }
     }
 
     #[inline]
@@ -40,7 +50,7 @@ unsafe impl GlobalAlloc for BySize {
         unsafe {
             match (layout.size() < LARGE, size < LARGE) {
                 (true, true) => MiMalloc.realloc(block, layout, size),
-                (false, false) => System.realloc(block, layout, size),
+                (false, false) => on_huge_pages(System.realloc(block, layout, size), size),
                 _ => {
                     let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
                     if !moved.is_null() {
@@ -52,4 +62,25 @@ unsafe impl GlobalAlloc for BySize {
             }
         }
     }
+}
+
+/// Returns the block, which may be null.
+#[cfg(target_os = "linux")]
+fn on_huge_pages(block: *mut u8, size: usize) -> *mut u8 {
+    use rustix::mm::{Advice, madvise};
+    const HUGE_PAGE: usize = 2 << 20;
+
+    if size >= HUGE_PAGE && !block.is_null() {
+        // Advice on only a part of a mapping would split it, and then it could not grow in place.
+        let lead = block.addr() % rustix::param::page_size();
+        let start = block.wrapping_sub(lead).cast();
+        // SAFETY: these pages are mapped, and this advice changes none of their contents.
+        unsafe { madvise(start, lead + size, Advice::LinuxHugepage) }.ok();
+    }
+    block
+}
+
+#[cfg(not(target_os = "linux"))]
+fn on_huge_pages(block: *mut u8, _size: usize) -> *mut u8 {
+    block
 }

@@ -1,5 +1,7 @@
 //! The result of expanding a crate's items, or one body: a tree of parsed pieces.
 
+use std::sync::Arc;
+
 use mbe_hygiene::{DefinitionKey, Hygiene, Mark, Symbol};
 use mbe_lexer::Stream;
 
@@ -58,11 +60,11 @@ impl Unit {
 #[derive(Debug)]
 pub(crate) struct Piece {
     pub(crate) tokens: Stream,
-    pub(crate) events: Vec<Event>,
-    pub(crate) outline: Vec<Entry>,
+    pub(crate) events: Box<[Event]>,
+    pub(crate) outline: Box<[Entry]>,
     /// What became of each entry of the outline.
-    pub(crate) fills: Vec<Fill>,
-    pub(crate) formats: Vec<(u32, Vec<Symbol>)>,
+    pub(crate) fills: Box<[Fill]>,
+    pub(crate) formats: Box<[(u32, Vec<Symbol>)]>,
     /// The step in this unit that it is the output of, or lies in the output of.
     pub(crate) step: Option<StepId>,
     /// The expansion that it lies in, which for a body's own piece is in the crate's unit.
@@ -101,7 +103,7 @@ pub(crate) struct StepData {
     pub(crate) mark: Mark,
     pub(crate) parent: Option<StepId>,
     /// What the call resolved to, if anything.
-    pub(crate) binding: Option<Binding>,
+    pub(crate) binding: Option<Arc<Binding>>,
     pub(crate) place: Place,
     pub(crate) position: Position,
     pub(crate) kind: RuleKind,

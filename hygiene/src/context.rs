@@ -116,7 +116,32 @@ struct SharedLayer {
 struct PrivateLayer {
     marks: Vec<MarkData>,
     contexts: Vec<ContextData>,
-    context_ids: FxHashMap<Link, SyntaxContext>,
+    /// For each mark, the first context that ends in it. Few marks have a second.
+    first_contexts: Vec<SyntaxContext>,
+    further_contexts: FxHashMap<Link, SyntaxContext>,
+}
+
+impl PrivateLayer {
+    fn context(
+        &mut self,
+        link: Link,
+        data: impl FnOnce(SyntaxContext) -> ContextData,
+    ) -> SyntaxContext {
+        let new = SyntaxContext(PRIVATE | self.contexts.len() as u32);
+        // A shared mark's index is out of range.
+        let found = match self.first_contexts.get_mut((link.mark.0 ^ PRIVATE) as usize) {
+            Some(first) if first.is_root() => {
+                *first = new;
+                new
+            }
+            Some(first) if self.contexts[(first.0 ^ PRIVATE) as usize].link == link => *first,
+            _ => *self.further_contexts.entry(link).or_insert(new),
+        };
+        if found == new {
+            self.contexts.push(data(new));
+        }
+        found
+    }
 }
 
 /// The table of marks and contexts. Clones share the shared layer.
@@ -136,6 +161,7 @@ impl Hygiene {
     pub fn mark(&mut self, data: MarkData) -> Mark {
         if let Some(private) = &mut self.private {
             private.marks.push(data);
+            private.first_contexts.push(SyntaxContext::ROOT);
             return Mark(PRIVATE | (private.marks.len() - 1) as u32);
         }
         let mut ids = self.shared.mark_ids.lock().unwrap_or_else(PoisonError::into_inner);
@@ -250,11 +276,7 @@ impl Hygiene {
         };
         match &mut self.private {
             Some(private) if (link.mark.0 | link.parent.0) & PRIVATE != 0 => {
-                *private.context_ids.entry(link).or_insert_with(|| {
-                    let own = SyntaxContext(PRIVATE | private.contexts.len() as u32);
-                    private.contexts.push(data(own));
-                    own
-                })
+                private.context(link, data)
             }
             _ => {
                 let shared = &self.shared;

@@ -14,6 +14,7 @@
 //! renamed binding gets a name of its own that can clash with nothing.
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use crate::{DefinitionKey, Hygiene, Symbol, SyntaxContext};
 
@@ -47,12 +48,15 @@ enum Entry {
     Macro(DefinitionKey),
 }
 
+/// Seldom more than one.
+type Bindings = SmallVec<[BindingId; 2]>;
+
 /// The bindings of one spelling that are in scope, oldest first.
 #[derive(Debug, Default)]
 struct Namesakes {
-    all: Vec<BindingId>,
+    all: Bindings,
     /// Those that may still be printed under that spelling.
-    keeping_name: Vec<BindingId>,
+    keeping_name: Bindings,
 }
 
 /// The locals and labels in scope during one walk over some code, in source order.
@@ -60,7 +64,7 @@ struct Namesakes {
 pub struct Locals {
     bindings: Vec<Binding>,
     scope: Vec<Entry>,
-    exact: FxHashMap<(Symbol, SyntaxContext), Vec<BindingId>>,
+    exact: FxHashMap<(Symbol, SyntaxContext), Bindings>,
     namesakes: FxHashMap<Symbol, Namesakes>,
     macros: FxHashMap<DefinitionKey, usize>,
 }
@@ -78,10 +82,12 @@ impl Locals {
                 Entry::Macro(key) => drop(self.macros.remove(&key)),
                 Entry::Binding(id) => {
                     let Binding { name, context, .. } = self.bindings[id.index()];
-                    self.exact.get_mut(&(name, context)).and_then(Vec::pop);
+                    self.exact.get_mut(&(name, context)).and_then(Bindings::pop);
                     if let Some(namesakes) = self.namesakes.get_mut(&name) {
                         namesakes.all.pop();
-                        namesakes.keeping_name.pop_if(|last| *last == id);
+                        if namesakes.keeping_name.last() == Some(&id) {
+                            namesakes.keeping_name.pop();
+                        }
                     }
                 }
             }
@@ -137,7 +143,7 @@ impl Locals {
                 (height < ceiling).then_some((height, outer))
             });
             let lowest = definition.map_or(0, |(height, _)| height).max(floor.0);
-            let candidates = self.exact.get(&(name, context)).map_or(&[][..], Vec::as_slice);
+            let candidates = self.exact.get(&(name, context)).map_or(&[][..], Bindings::as_slice);
             let below = candidates.partition_point(|&id| self.height(id) < ceiling);
             if let Some(&id) = candidates[..below].last().filter(|&&id| self.height(id) >= lowest) {
                 return Some(id);

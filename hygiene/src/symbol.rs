@@ -2,10 +2,12 @@
 
 use std::{
     fmt,
+    hash::BuildHasher,
     sync::{LazyLock, Mutex, PoisonError},
 };
 
-use rustc_hash::FxHashMap;
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
 
 use crate::Edition;
 
@@ -52,26 +54,37 @@ well_known! {
 }
 
 static TEXTS: boxcar::Vec<&'static str> = boxcar::Vec::new();
-static TABLE: LazyLock<Mutex<Table>> = LazyLock::new(|| {
-    let symbols = WELL_KNOWN.iter().copied().zip((0..).map(Symbol)).collect();
-    Mutex::new(Table { symbols })
+
+/// Each symbol with its text's hash, so that the table grows without reading the texts again.
+static TABLE: LazyLock<Mutex<HashTable<(u32, Symbol)>>> = LazyLock::new(|| {
+    let mut table = HashTable::with_capacity(4 * WELL_KNOWN.len());
+    for (text, number) in WELL_KNOWN.iter().zip(0..) {
+        let hash = hash_of(text);
+        table.insert_unique(widened(hash), (hash, Symbol(number)), |&(hash, _)| widened(hash));
+    }
+    Mutex::new(table)
 });
 
-struct Table {
-    symbols: FxHashMap<&'static str, Symbol>,
+#[inline]
+fn hash_of(text: &str) -> u32 {
+    FxBuildHasher.hash_one(text.as_bytes()) as u32
+}
+
+/// The table reads both ends of a hash.
+#[inline]
+fn widened(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl Symbol {
     /// The symbol for this text.
     pub fn intern(text: &str) -> Symbol {
+        let hash = hash_of(text);
+        let is_it = |&(other, symbol): &(u32, Symbol)| other == hash && symbol.as_str() == text;
+        let new = || Symbol((WELL_KNOWN.len() + TEXTS.push(Box::leak(text.into()))) as u32);
         let mut table = TABLE.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(&symbol) = table.symbols.get(text) {
-            return symbol;
-        }
-        let text: &'static str = Box::leak(text.into());
-        let symbol = Symbol((WELL_KNOWN.len() + TEXTS.push(text)) as u32);
-        table.symbols.insert(text, symbol);
-        symbol
+        let entry = table.entry(widened(hash), is_it, |&(hash, _)| widened(hash));
+        entry.or_insert_with(|| (hash, new())).get().1
     }
 
     /// The text.

@@ -4,6 +4,8 @@
 //! reserved guards and frontmatter are recognised here. Doc comments become `#[doc = r"…"]` at
 //! once, which is how macros see them; the `#` remembers the spelling.
 
+mod common;
+
 use std::{borrow::Cow, ops::Range};
 
 use mbe_hygiene::{Edition, Pos, Span, Symbol, SyntaxContext, sym};
@@ -12,6 +14,7 @@ use rustc_ap_rustc_lexer::{
 };
 use unicode_normalization::UnicodeNormalization;
 
+use self::common::{RecentWords, spacing_before};
 use crate::{LexError, LexErrorKind, Spacing, Stream, StreamBuilder, Token, TokenKind, literal};
 
 /// A file of binary data has a fault at nearly every byte; the first few say all there is to say.
@@ -43,7 +46,7 @@ pub fn lex(text: &str, edition: Edition) -> Lexed {
         out: StreamBuilder::with_capacity(text.len() / 5),
         ranges: Vec::with_capacity(text.len() / 5),
         errors: Vec::new(),
-        recent: [("", sym::EMPTY); 256],
+        recent: RecentWords::for_text(text),
     };
     lexer.skip_preamble();
     if let Err(fatal) = lexer.run() {
@@ -65,8 +68,7 @@ struct Lexer<'a> {
     out: StreamBuilder,
     ranges: Vec<Range<u32>>,
     errors: Vec<LexError>,
-    /// Words repeat closely, and this spares most of them the interner's lock.
-    recent: [(&'a str, Symbol); 256],
+    recent: RecentWords,
 }
 
 impl<'a> Lexer<'a> {
@@ -90,19 +92,16 @@ impl<'a> Lexer<'a> {
 
     fn run(&mut self) -> Result<(), LexError> {
         loop {
-            let bytes = self.text.as_bytes();
-            while matches!(bytes.get(self.at), Some(b' ' | b'\n')) {
-                self.at += 1;
-            }
-            if self.at == bytes.len() {
+            self.common_tokens();
+            if self.at == self.text.len() {
                 break;
             }
             let piece = first_token(self.rest());
             self.piece(piece.kind, piece.len)?;
         }
-        match self.out.open_groups().next_back() {
+        match self.out.open_groups().next() {
             None => Ok(()),
-            Some((open, _)) => {
+            Some(open) => {
                 // rustc puts the end of a file on its last line, not after the final newline.
                 let end = self.text.trim_end_matches(['\n', '\r']).len() as u32;
                 let opener = Some(self.ranges[open].clone());
@@ -128,26 +127,20 @@ impl<'a> Lexer<'a> {
             Piece::BlockComment { doc_style: Some(style), .. } => {
                 self.doc_comment(style, &text[3..len - 2], len);
             }
-            Piece::Ident => {
-                let symbol = self.word(text);
-                self.push(TokenKind::Ident, symbol, len);
-            }
+            Piece::Ident => self.push(TokenKind::Ident, composed(text), len),
             Piece::RawIdent => self.raw_name(TokenKind::RawIdent, "", len),
             Piece::UnknownPrefix => return self.prefixed(text),
             Piece::Literal { kind, suffix_start } => return self.literal(kind, suffix_start, len),
             Piece::Lifetime { starts_with_number } => self.lifetime(starts_with_number, len),
-            Piece::OpenParen => self.push(TokenKind::OpenParen, sym::EMPTY, 1),
-            Piece::OpenBracket => self.push(TokenKind::OpenBracket, sym::EMPTY, 1),
-            Piece::OpenBrace => self.push(TokenKind::OpenBrace, sym::EMPTY, 1),
-            Piece::CloseParen => return self.close(TokenKind::CloseParen),
-            Piece::CloseBracket => return self.close(TokenKind::CloseBracket),
-            Piece::CloseBrace => return self.close(TokenKind::CloseBrace),
+            // `common_tokens` has taken every other bracket.
+            Piece::CloseParen => return Err(self.stray(TokenKind::CloseParen)),
+            Piece::CloseBracket => return Err(self.stray(TokenKind::CloseBracket)),
+            Piece::CloseBrace => return Err(self.stray(TokenKind::CloseBrace)),
             _ => self.operator(text),
         }
         Ok(())
     }
 
-    #[inline]
     fn push(&mut self, kind: TokenKind, symbol: Symbol, len: usize) {
         let end = self.at + len;
         self.emit(self.token(kind, symbol).with_spacing(self.spacing_at(end)), len);
@@ -157,20 +150,17 @@ impl<'a> Lexer<'a> {
     /// The spacing of a token that ends here. A doc comment is a token, any other comment a gap.
     #[inline]
     fn spacing_at(&self, end: usize) -> Spacing {
-        match self.text.as_bytes()[end..] {
-            [] | [0..=b' ', ..] => Spacing::Alone,
-            [b'/', b'/' | b'*', ..] | [0x80..=0xff, ..] => {
-                match first_token(&self.text[end..]).kind {
-                    Piece::Whitespace
-                    | Piece::LineComment { doc_style: None }
-                    | Piece::BlockComment { doc_style: None, .. } => Spacing::Alone,
-                    _ => Spacing::Touching,
-                }
-            }
-            [b'(' | b')' | b'[' | b']' | b'{' | b'}' | b'"' | b'\'' | b'_', ..] => {
-                Spacing::Touching
-            }
-            [byte, ..] if byte.is_ascii_punctuation() => Spacing::Joint,
+        let next = self.text.as_bytes().get(end).copied().unwrap_or(b' ');
+        spacing_before(next).unwrap_or_else(|| self.spacing_before_piece(end))
+    }
+
+    #[cold]
+    fn spacing_before_piece(&self, start: usize) -> Spacing {
+        match first_token(&self.text[start..]).kind {
+            Piece::Whitespace
+            | Piece::LineComment { doc_style: None }
+            | Piece::BlockComment { doc_style: None, .. } => Spacing::Alone,
+            Piece::Slash => Spacing::Joint,
             _ => Spacing::Touching,
         }
     }
@@ -197,19 +187,8 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    fn word(&mut self, text: &'a str) -> Symbol {
-        let hash = text.bytes().fold(0u8, |hash, byte| hash.wrapping_mul(31).wrapping_add(byte));
-        let slot = &mut self.recent[usize::from(hash)];
-        if slot.0 != text {
-            let composed: Cow<'_, str> =
-                if text.is_ascii() { text.into() } else { text.nfc().collect() };
-            *slot = (text, Symbol::intern(&composed));
-        }
-        slot.1
-    }
-
     fn raw_name(&mut self, kind: TokenKind, quote: &str, len: usize) {
-        let name = self.word(&self.rest()[quote.len() + 2..len]);
+        let name = composed(&self.rest()[quote.len() + 2..len]);
         if name.is_path_keyword() || name == sym::UNDERSCORE {
             self.report(LexErrorKind::Malformed("this keyword cannot be made raw"), len);
         }
@@ -229,12 +208,11 @@ impl<'a> Lexer<'a> {
             }
             self.report(LexErrorKind::ReservedPrefix(text.to_owned()), len);
         }
-        let symbol = self.word(text);
-        self.push(TokenKind::Lifetime, symbol, len);
+        self.push(TokenKind::Lifetime, composed(text), len);
     }
 
     /// A word that touches a quote or `#`.
-    fn prefixed(&mut self, word: &'a str) -> Result<(), LexError> {
+    fn prefixed(&mut self, word: &str) -> Result<(), LexError> {
         if self.edition >= Edition::E2021 {
             if matches!(word, "c" | "cr")
                 && let piece = first_token(&self.rest()[1..])
@@ -245,8 +223,7 @@ impl<'a> Lexer<'a> {
             }
             self.report(LexErrorKind::ReservedPrefix(word.to_owned()), word.len());
         }
-        let symbol = self.word(word);
-        self.push(TokenKind::Ident, symbol, word.len());
+        self.push(TokenKind::Ident, composed(word), word.len());
         Ok(())
     }
 
@@ -297,7 +274,7 @@ impl<'a> Lexer<'a> {
             let rule = "a bare carriage return is not allowed in a doc comment";
             self.report(LexErrorKind::Malformed(rule), len);
         }
-        let after_quotes = text.split('"').skip(1);
+        let after_quotes = text.match_indices('"').map(|(at, _)| &text[at + 1..]);
         let hashes = after_quotes.map(|rest| 1 + rest.bytes().take_while(|&b| b == b'#').count());
         let hashes = "#".repeat(hashes.max().unwrap_or(0));
         let value = Symbol::intern(&["r", &hashes, "\"", &text, "\"", &hashes].concat());
@@ -344,25 +321,26 @@ impl<'a> Lexer<'a> {
         self.push(kind, sym::EMPTY, len);
     }
 
-    fn close(&mut self, kind: TokenKind) -> Result<(), LexError> {
-        let innermost = self.out.open_groups().next_back();
-        match innermost {
-            Some((_, open)) if open.kind().opens().is_some_and(|found| found.close() == kind) => {
-                self.push(kind, sym::EMPTY, 1);
-                Ok(())
-            }
-            Some((open, _)) => Err(LexError {
+    #[inline]
+    fn closes_innermost(&self, close: TokenKind) -> bool {
+        self.out.innermost_open().is_some_and(|open| open.is_closed_by(close))
+    }
+
+    /// The fault of a bracket that closes no open group.
+    fn stray(&self, close: TokenKind) -> LexError {
+        match self.out.open_groups().next() {
+            Some(open) => LexError {
                 opener: Some(self.ranges[open].clone()),
-                ..self.fault(LexErrorKind::Mismatched(kind.text()), 1)
-            }),
-            None => Err(self.fault(LexErrorKind::Unopened(kind.text()), 1)),
+                ..self.fault(LexErrorKind::Mismatched(close.text()), 1)
+            },
+            None => self.fault(LexErrorKind::Unopened(close.text()), 1),
         }
     }
 
     /// Drops the tokens after the last `;` or `}` outside all brackets.
     fn keep_complete_items(&mut self) {
-        let outermost = self.out.open_groups().next();
-        let end = outermost.map_or(self.ranges.len(), |(at, _)| at);
+        let outermost = self.out.open_groups().last();
+        let end = outermost.unwrap_or(self.ranges.len());
         let tokens = self.out.entries_mut();
         let (mut at, mut keep) = (0, 0);
         while at < end {
@@ -374,6 +352,15 @@ impl<'a> Lexer<'a> {
         }
         self.out.truncate(keep);
         self.ranges.truncate(keep);
+    }
+}
+
+/// A word's symbol. rustc compares words in Unicode's composed form.
+fn composed(word: &str) -> Symbol {
+    if word.is_ascii() {
+        Symbol::intern(word)
+    } else {
+        Symbol::intern(&word.nfc().collect::<String>())
     }
 }
 

@@ -38,6 +38,9 @@ impl LiteralValue {
             }
             TokenKind::Char | TokenKind::Byte | TokenKind::Str | TokenKind::ByteStr => {
                 let (inside, mode) = quoted(token.kind(), text)?;
+                if matches!(mode, Mode::RawStr) && !text.contains('\r') {
+                    return Some(LiteralValue::Str(text[inside].to_owned()));
+                }
                 let mut value = Some(String::new());
                 unescape::unescape_literal(&text[inside], mode, &mut |_, unit| match unit {
                     Ok(c) => value.iter_mut().for_each(|value| value.push(c)),

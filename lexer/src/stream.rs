@@ -15,7 +15,7 @@ use std::{fmt, ops::Range, sync::Arc};
 
 use mbe_hygiene::sym;
 
-use crate::{Token, TokenKind};
+use crate::{Delimiter, Token, TokenKind};
 
 /// Below this many entries, copying is cheaper than a splice, and keeps chains of splices short.
 const SHARE_FROM: usize = 48;
@@ -59,6 +59,12 @@ impl Drop for Buffer {
 }
 
 impl Stream {
+    #[inline]
+    fn of(tokens: Vec<Token>, splices: Vec<Splice>) -> Stream {
+        let end = tokens.len() as u32;
+        Stream { buffer: (end > 0).then(|| Arc::new(Buffer { tokens, splices })), start: 0, end }
+    }
+
     /// The tokens in order, brackets included.
     pub fn tokens(&self) -> Tokens<'_> {
         Tokens { stream: self, next: 0, outer: Vec::new() }
@@ -96,6 +102,7 @@ impl Stream {
 
     /// The number of tokens that some entries stand for.
     #[doc(hidden)]
+    #[inline]
     pub fn len_of(&self, range: Range<usize>) -> usize {
         let Some(buffer) = self.buffer.as_ref().filter(|buffer| !buffer.splices.is_empty()) else {
             return range.len();
@@ -123,6 +130,7 @@ impl Stream {
 
     /// Whether each entry is a token.
     #[doc(hidden)]
+    #[inline]
     pub fn is_flat(&self) -> bool {
         self.splices_in(0..self.slice().len()).is_empty()
     }
@@ -215,7 +223,9 @@ impl Iterator for Tokens<'_> {
 pub struct StreamBuilder {
     tokens: Vec<Token>,
     splices: Vec<Splice>,
-    open: Vec<u32>,
+    /// One past the index of the innermost open bracket, or zero. Until it is closed, a bracket
+    /// holds that number for the one around it in place of its length.
+    innermost: usize,
 }
 
 impl StreamBuilder {
@@ -237,25 +247,19 @@ impl StreamBuilder {
 
     /// Adds a token. Any closing bracket closes the innermost open group, or is dropped if there
     /// is none.
-    #[inline]
-    pub fn push(&mut self, token: Token) {
+    #[inline(always)]
+    pub fn push(&mut self, mut token: Token) {
         if token.kind().is_close() {
-            return self.close(token);
-        }
-        if token.kind().is_open() {
-            self.open.push(self.tokens.len() as u32);
-        }
-        self.tokens.push(token);
-    }
-
-    #[inline]
-    fn close(&mut self, mut token: Token) {
-        let Some(start) = self.open.pop() else { return };
-        let len = self.tokens.len() - start as usize + 1;
-        let open = &mut self.tokens[start as usize];
-        open.set_tree_len(len);
-        if let Some(delimiter) = open.kind().opens().filter(|found| found.close() != token.kind()) {
-            token = token.replaced(delimiter.close(), sym::EMPTY);
+            let Some(start) = self.innermost.checked_sub(1) else { return };
+            let distance = self.tokens.len() - start;
+            let open = &mut self.tokens[start];
+            self.innermost = open.replace_distance(distance);
+            if !open.kind().is_closed_by(token.kind()) {
+                token = closing(*open, token);
+            }
+        } else if token.kind().is_open() {
+            token.replace_distance(self.innermost);
+            self.innermost = self.tokens.len() + 1;
         }
         self.tokens.push(token);
     }
@@ -263,13 +267,6 @@ impl StreamBuilder {
     /// Adds a copy of a stream.
     pub fn append(&mut self, stream: &Stream) {
         self.copy(stream, 0..stream.slice().len());
-    }
-
-    /// Adds whole trees that hold no splice, changed in ways that keep their kinds.
-    #[doc(hidden)]
-    #[inline]
-    pub fn extend_trees(&mut self, trees: impl Iterator<Item = Token>) {
-        self.tokens.extend(trees);
     }
 
     /// Adds the tokens of some entries of a stream, leaving no splice.
@@ -314,27 +311,54 @@ impl StreamBuilder {
         &mut self.tokens
     }
 
-    /// The opening brackets of the groups that are still open, outermost first.
-    pub(crate) fn open_groups(&self) -> impl DoubleEndedIterator<Item = (usize, Token)> {
-        self.open.iter().map(|&at| (at as usize, self.tokens[at as usize]))
+    /// The kind of the bracket that the next closing one will close.
+    #[inline]
+    pub(crate) fn innermost_open(&self) -> Option<TokenKind> {
+        Some(self.tokens.get(self.innermost.wrapping_sub(1))?.kind())
+    }
+
+    /// Where the groups that are still open begin, innermost first.
+    pub(crate) fn open_groups(&self) -> impl Iterator<Item = usize> {
+        let outer = |&at: &usize| (self.tokens[at].tree_len() - 1).checked_sub(1);
+        std::iter::successors(self.innermost.checked_sub(1), outer)
     }
 
     /// Drops the entries from `len` on, which must include all open groups and no splice.
     pub(crate) fn truncate(&mut self, len: usize) {
         self.tokens.truncate(len);
-        self.open.clear();
+        self.innermost = 0;
     }
 
     /// The stream, with any open groups closed.
     pub fn finish(mut self) -> Stream {
-        while let Some(&start) = self.open.last() {
-            self.close(self.tokens[start as usize]);
-        }
-        if self.tokens.is_empty() {
-            return Stream::default();
-        }
-        let end = self.tokens.len() as u32;
-        let buffer = Buffer { tokens: self.tokens, splices: self.splices };
-        Stream { buffer: Some(Arc::new(buffer)), start: 0, end }
+        self.close_all();
+        Stream::of(self.tokens, self.splices)
     }
+
+    /// Like `finish`, but the builder is left empty for the next stream. A small stream is copied
+    /// out, so that it has no spare room and the builder keeps its own.
+    #[doc(hidden)]
+    pub fn take(&mut self) -> Stream {
+        const COPY_BELOW: usize = 4096;
+        if self.tokens.len() >= COPY_BELOW {
+            return std::mem::take(self).finish();
+        }
+        self.close_all();
+        let stream = Stream::of(self.tokens.clone(), self.splices.drain(..).collect());
+        self.tokens.clear();
+        stream
+    }
+
+    #[inline]
+    fn close_all(&mut self) {
+        while let Some(start) = self.innermost.checked_sub(1) {
+            self.push(closing(self.tokens[start], self.tokens[start]));
+        }
+    }
+}
+
+/// The bracket that closes `open`, at the place of `at`.
+#[cold]
+fn closing(open: Token, at: Token) -> Token {
+    at.replaced(open.kind().opens().unwrap_or(Delimiter::Invisible).close(), sym::EMPTY)
 }

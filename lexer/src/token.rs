@@ -60,9 +60,11 @@ macro_rules! token_kinds {
         }
 
         impl TokenKind {
+            pub(crate) const OPERATORS: &[TokenKind] = &[$(TokenKind::$name),*];
+
             /// The spelling of an operator or a bracket; empty for other kinds.
             #[inline]
-            pub fn text(self) -> &'static str {
+            pub const fn text(self) -> &'static str {
                 match self {
                     $(TokenKind::$name => $text,)*
                     TokenKind::OpenParen => "(",
@@ -136,7 +138,8 @@ impl TokenKind {
     /// Whether this token opens a group.
     #[inline]
     pub fn is_open(self) -> bool {
-        self.opens().is_some()
+        use TokenKind::{OpenBrace, OpenBracket, OpenInvisible, OpenParen};
+        matches!(self, OpenParen | OpenBracket | OpenBrace | OpenInvisible)
     }
 
     /// Whether this token closes a group.
@@ -144,6 +147,12 @@ impl TokenKind {
     pub fn is_close(self) -> bool {
         use TokenKind::{CloseBrace, CloseBracket, CloseInvisible, CloseParen};
         matches!(self, CloseParen | CloseBracket | CloseBrace | CloseInvisible)
+    }
+
+    /// For an opening bracket, whether `close` is its partner.
+    #[inline]
+    pub(crate) fn is_closed_by(self, close: TokenKind) -> bool {
+        self as u8 + (TokenKind::CloseParen as u8 - TokenKind::OpenParen as u8) == close as u8
     }
 
     /// The operator that this one makes with `next` when they touch, as `>>` and `=` make `>>=`.
@@ -159,7 +168,11 @@ impl TokenKind {
     }
 
     /// An operator's first character and the rest, as `>>=` gives `>` and `>=`.
+    #[inline]
     pub fn unglue(self) -> Option<(TokenKind, TokenKind)> {
+        if self.text().len() < 2 {
+            return None;
+        }
         let (first, rest) = self.text().split_at_checked(1)?;
         Some((TokenKind::operator(first)?, TokenKind::operator(rest)?))
     }
@@ -475,9 +488,10 @@ impl Token {
         if self.kind.is_open() { self.symbol.to_bits() as usize + 1 } else { 1 }
     }
 
+    /// Sets an opening bracket's distance to its closing one, and returns what it held.
     #[inline]
-    pub(crate) fn set_tree_len(&mut self, len: usize) {
-        self.symbol = Symbol::from_bits(len as u32 - 1);
+    pub(crate) fn replace_distance(&mut self, distance: usize) -> usize {
+        std::mem::replace(&mut self.symbol, Symbol::from_bits(distance as u32)).to_bits() as usize
     }
 
     pub(crate) fn into_doc_comment(self, is_block: bool) -> Token {

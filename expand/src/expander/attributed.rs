@@ -3,7 +3,7 @@
 //! Attributes are taken from the top. Derives add to the item, which goes on to the attributes
 //! below; the first attribute macro replaces it, and its output is looked at afresh.
 
-use std::ops::Range;
+use std::{ops::Range, sync::Arc};
 
 use mbe_hygiene::{Symbol, sym};
 use mbe_lexer::{Delimiter, Fragment, Stream, StreamBuilder, Token, TokenKind as K};
@@ -36,7 +36,7 @@ enum Remains {
 
 struct Derive {
     path: Path,
-    resolved: Result<Binding, Box<Fault>>,
+    resolved: Result<Arc<Binding>, Box<Fault>>,
 }
 
 fn std_name(binding: &Binding) -> Option<&'static str> {
@@ -126,7 +126,7 @@ impl Expander<'_> {
                     }
                     other => other.ok()?,
                 };
-            match resolved.as_ref().map(std_name) {
+            match resolved.as_deref().map(std_name) {
                 Ok(Some("derive" | "derive_const")) => remains.push(self.derives(
                     &item,
                     attribute,
@@ -292,7 +292,7 @@ impl Expander<'_> {
         for (path, range) in paths {
             let resolved = self.resolve(&path, RuleKind::Derive, call.lints, around).ok()?;
             let builtin =
-                resolved.as_ref().ok().and_then(std_name).filter(|_| !self.world.opens_std());
+                resolved.as_deref().ok().and_then(std_name).filter(|_| !self.world.opens_std());
             *keeps_default |= builtin == Some("Default");
             if builtin.is_some() || resolved.is_err() {
                 folded.push(range);

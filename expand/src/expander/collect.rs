@@ -20,8 +20,20 @@ use crate::{
     unit::{BodySite, Fill, Piece, PieceId},
 };
 
+/// Takes the elements, with no spare room. A small vector keeps its own room for the next piece.
+fn kept<T>(elements: &mut Vec<T>) -> Box<[T]> {
+    const MOVE_BELOW: usize = 4096;
+    if elements.len() >= MOVE_BELOW {
+        return std::mem::take(elements).into();
+    }
+    let mut exact = Vec::with_capacity(elements.len());
+    exact.append(elements);
+    exact.into()
+}
+
 impl Expander<'_> {
     /// Adds a piece whose calls are expanded next. Returns it, and the textual scope at its end.
+    #[inline]
     pub(super) fn add_piece(
         &mut self,
         tokens: Stream,
@@ -50,18 +62,17 @@ impl Expander<'_> {
             self.report(Fault::from_syntax(cause, error, tokens.slice(), whole), around.within);
         }
         let piece = self.unit.pieces.len() as PieceId;
-        // A crate's pieces are many and stay, while a body's go with it.
-        if !self.is_body() {
-            events.shrink_to_fit();
-            outline.shrink_to_fit();
-        }
         let Surroundings { step, within, .. } = around;
         self.unit.pieces.push(Piece {
             tokens: tokens.clone(),
-            events,
-            outline: Vec::new(),
-            fills: Vec::new(),
-            formats,
+            events: if self.unit.table.id.is_dependency() {
+                Box::default()
+            } else {
+                kept(&mut events)
+            },
+            outline: Box::default(),
+            fills: Box::default(),
+            formats: formats.into(),
             step,
             within,
         });
@@ -157,10 +168,9 @@ impl Expander<'_> {
             fills.push(fill);
         }
         let added = &mut self.unit.pieces[piece as usize];
-        (added.outline, added.fills) = (outline, fills);
-        if self.unit.table.id.is_dependency() {
-            added.events = Vec::new();
-        }
+        (added.outline, added.fills) = (kept(&mut outline), fills.into());
+        events.clear();
+        self.spare = (events, outline);
         (piece, around.place.textual)
     }
 
@@ -292,6 +302,7 @@ impl Expander<'_> {
             dialect,
             nesting_limit: self.world.limits().nesting,
             tokens: tokens.part(item.rules.start as usize..item.rules.end as usize),
+            compiled: OnceLock::new(),
             rules: OnceLock::new(),
         });
         if !self.unit.table.id.is_dependency() {
@@ -356,9 +367,8 @@ impl Expander<'_> {
     }
 
     fn check_definition(&mut self, definition: &MacroDefinition, is_rules: bool, within: Mark) {
-        let rules = definition.rules_given(&|feature| self.facts().has_feature(feature));
-        for fault in &rules.faults {
-            self.report(Box::new(fault.clone()), within);
+        for fault in definition.check(&|feature| self.facts().has_feature(feature)) {
+            self.report(Box::new(fault), within);
         }
         if !is_rules
             && definition.dialect != Dialect::MacroPlans

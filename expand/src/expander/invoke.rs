@@ -1,5 +1,7 @@
 //! One step: runs a macro on its input, and parses the output where the call stands.
 
+use std::sync::Arc;
+
 use mbe_hygiene::{DefinitionKey, Mark, MarkData, Pos, Span, SyntaxContext, Transparency, sym};
 use mbe_lexer::{Delimiter, Stream, TokenKind as K};
 
@@ -122,14 +124,14 @@ impl Expander<'_> {
     pub(super) fn step(
         &mut self,
         call: &Invocation<'_>,
-        resolved: Result<Binding, Box<Fault>>,
+        resolved: Result<Arc<Binding>, Box<Fault>>,
         around: Surroundings,
     ) -> Option<(StepId, Surroundings)> {
         let (binding, unresolved) = match resolved {
             Ok(binding) => (Some(binding), None),
             Err(fault) => (None, Some(fault)),
         };
-        let callee = match &binding {
+        let callee = match binding.as_deref() {
             Some(Binding { target: Target::Macro(callee), .. }) => Some(callee),
             _ => None,
         };
@@ -220,66 +222,73 @@ impl Expander<'_> {
         inner: Surroundings,
     ) -> Result<Option<Stream>, Stop> {
         let (rules, limits, hygiene) =
-            (definition.rules(), self.world.limits(), &mut self.unit.hygiene);
+            (definition.compiled(), self.world.limits(), &mut self.unit.hygiene);
         if rules.is_broken {
             return Err(Stop::Quietly);
         }
         let mark = |context| hygiene.apply(context, inner.within, definition.transparency);
-        let applied = rules.apply(call.kind, &call.input, limits, &mut self.scratch, mark);
-        let (rule, output) = match applied {
-            Ok((rule, output)) => (Some(rule), Ok(output)),
-            Err(CallError::Transcription { rule, fault }) => (Some(rule), Err(fault)),
-            Err(CallError::TooLarge { rule }) => {
-                (Some(rule), Err(self.too_many_tokens(call, inner)))
-            }
-            Err(CallError::Unmatched) => (
-                None,
-                Err(rules.record(call.kind, &call.input, limits).fault(
-                    rules,
-                    call.path.last().symbol(),
-                    call.span,
-                )),
-            ),
-        };
-        self.unit
-            .steps
-            .last_mut()
-            .into_iter()
-            .for_each(|step| step.rule = rule.map(|rule| rule as u32));
-        let output = output.map_err(|mut fault| {
-            fault.is_withheld = rules
-                .faults
-                .iter()
-                .any(|fault| fault.code.is_none() && fault.level == Level::Error);
-            fault
-        })?;
-        let is_planned_item =
-            definition.dialect == Dialect::MacroPlans && definition.keyword.word() == sym::MACRO;
-        if is_planned_item
-            && rule.is_some_and(|rule| rules.matcher_delimiter(rule) != Some(call.delimiter))
+        let (rule, output) =
+            match rules.apply(call.kind, &call.input, limits, &mut self.scratch, mark) {
+                Ok(applied) => applied,
+                Err(error) => return Err(self.call_fault(error, definition, call, inner).into()),
+            };
+        self.note_rule(rule);
+        if definition.dialect == Dialect::MacroPlans
+            && definition.keyword.word() == sym::MACRO
+            && rules.matcher_delimiter(rule) != Some(call.delimiter)
         {
-            let fault = Fault::new(
-                Cause::Other,
-                call.span,
-                "calling a macro with other brackets than its rule has is deprecated",
+            let message = "calling a macro with other brackets than its rule has is deprecated";
+            self.report(
+                Fault::new(Cause::Other, call.span, message).level(Level::Warning),
+                inner.within,
             );
-            self.report(fault.level(Level::Warning), inner.within);
         }
         if self.allows_debugging_macros("trace_macros") && self.is_tracing(inner.place) {
-            let expanding =
-                format!("expanding `{}! {{ {} }}`", call.path.last(), one_line(&call.input));
-            let fault = Fault::new(Cause::Other, call.span, "trace_macro")
-                .note(expanding)
-                .note(format!("to `{}`", one_line(&output)));
-            self.report(fault.level(Level::Note), Mark::ROOT);
+            self.report(trace_note(call, &output), Mark::ROOT);
         }
         Ok(Some(output))
+    }
+
+    /// Records which rule the step under way uses.
+    fn note_rule(&mut self, rule: usize) {
+        if let Some(step) = self.unit.steps.last_mut() {
+            step.rule = Some(rule as u32);
+        }
+    }
+
+    #[cold]
+    fn call_fault(
+        &mut self,
+        error: CallError,
+        definition: &MacroDefinition,
+        call: &Invocation<'_>,
+        inner: Surroundings,
+    ) -> Box<Fault> {
+        let mut fault = match error {
+            CallError::Transcription { rule, fault } => {
+                self.note_rule(rule);
+                fault
+            }
+            CallError::TooLarge { rule } => {
+                self.note_rule(rule);
+                self.too_many_tokens(call, inner)
+            }
+            CallError::Unmatched => {
+                let (rules, name) = (definition.rules(), call.path.last().symbol());
+                rules
+                    .record(call.kind, &call.input, self.world.limits())
+                    .fault(rules, name, call.span)
+            }
+        };
+        fault.is_withheld = definition.compiled().silences_calls;
+        fault
     }
 
     pub(crate) fn allows_debugging_macros(&self, feature: &str) -> bool {
         self.world.spec().dialect == Dialect::Rust2014 || self.facts().has_feature(feature)
     }
 
+    #[inline(never)]
     fn by_host(
         &mut self,
         host: &HostDefinition,
@@ -403,6 +412,7 @@ impl Expander<'_> {
     }
 
     /// Parses the arguments of a macro that stays folded.
+    #[inline(never)]
     fn place_arguments(
         &mut self,
         id: StepId,
@@ -437,6 +447,15 @@ impl Expander<'_> {
             }
         }
     }
+}
+
+/// What `trace_macros!` says of a step.
+#[cold]
+fn trace_note(call: &Invocation<'_>, output: &Stream) -> Box<Fault> {
+    Fault::new(Cause::Other, call.span, "trace_macro")
+        .note(format!("expanding `{}! {{ {} }}`", call.path.last(), one_line(&call.input)))
+        .note(format!("to `{}`", one_line(output)))
+        .level(Level::Note)
 }
 
 /// `tokens` in parentheses that stand at `at`.

@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use invoke::{Invocation, Stop};
 use module_files::Directory;
-use resolve::NameUse;
+use resolve::{NameUse, OuterMacro};
 
 use crate::{
     fault::{Cause, Fault, span_of},
@@ -29,7 +29,7 @@ use crate::{
         Binding, CrateFacts, HostDefinition, Macro, ModuleKind, Name, Namespace, Origin, Place,
         Resolver, Table, TableId, Target, TextualScope,
     },
-    syntax::{Attribute, Helpers, Options, Parsed, Parser, Position, cfg::unwrapped},
+    syntax::{Attribute, Entry, Event, Helpers, Options, Parsed, Parser, Position, cfg::unwrapped},
     unit::{BodySite, PieceId, StepId, Unit},
 };
 
@@ -44,10 +44,11 @@ pub(crate) struct Expander<'a> {
     budgets: Vec<Budget>,
     directories: Vec<Directory>,
     name_uses: Vec<NameUse>,
-    /// What a name means outside a body, since the body's last lookup of it.
-    outer_macros: FxHashMap<Name, smallvec::SmallVec<[Binding; 1]>>,
+    outer_macros: FxHashMap<Name, OuterMacro>,
     ordinals: FxHashMap<(Mark, Pos), u32>,
     scratch: Scratch,
+    /// The parser's vectors, empty, for the next parse to fill.
+    spare: (Vec<Event>, Vec<Entry>),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -124,6 +125,7 @@ impl<'a> Expander<'a> {
             outer_macros: FxHashMap::default(),
             ordinals: FxHashMap::default(),
             scratch: Scratch::default(),
+            spare: Default::default(),
         }
     }
 
@@ -162,7 +164,7 @@ impl<'a> Expander<'a> {
             Parser::new(tokens.slice(), expander.options(site.lints, true))
                 .parse_body(site.position)
         };
-        let (mut tokens, mut parsed) = (tokens.clone(), parse(&tokens));
+        let (mut parsed, mut tokens) = (parse(&tokens), tokens);
         if !parsed.errors.is_empty() && !tokens.is_flat() {
             tokens = tokens.flattened();
             parsed = parse(&tokens);
@@ -276,13 +278,15 @@ impl<'a> Expander<'a> {
 
     /// Parses tokens as what stands in `position`. A splice that turns out to stand where the
     /// parser reads is an error, so then the tokens are flattened and parsed again.
+    #[inline]
     fn parse(
-        &self,
+        &mut self,
         tokens: &mut Stream,
         position: Position,
         options: Options<'_>,
     ) -> Result<Parsed, crate::syntax::SyntaxError> {
-        let parsed = Parser::new(tokens.slice(), options).parse(position);
+        let spare = std::mem::take(&mut self.spare);
+        let parsed = Parser::new(tokens.slice(), options).writing_to(spare).parse(position);
         let has_placeholders =
             || !tokens.is_flat() || tokens.slice().iter().any(|token| token.kind() == K::Deferred);
         if parsed.as_ref().is_ok_and(|parsed| parsed.errors.is_empty()) || !has_placeholders() {

@@ -1,5 +1,7 @@
 //! Finds the macro that a call means, and afterwards checks that rustc would agree it is clear.
 
+use std::sync::Arc;
+
 use mbe_hygiene::{Mark, SyntaxContext, sym};
 use mbe_lexer::{Token, TokenKind as K};
 use rustc_hash::FxHashMap;
@@ -23,12 +25,20 @@ pub(super) struct NameUse {
     within: Mark,
 }
 
+/// What a name means outside a body. Its steps share the binding, and so leave alone the count of
+/// the definition, which all threads use.
+#[derive(Clone)]
+pub(super) struct OuterMacro {
+    binding: Arc<Binding>,
+    may_be_ambiguous: bool,
+}
+
 impl Macro {
     /// Whether a call of this kind looks at the macro at all. `name!` passes over a derive.
     fn answers(&self, kind: RuleKind) -> bool {
         let own = match self {
             Macro::Rules(definition) => {
-                return kind == RuleKind::Call || definition.rules().has_rule_for(kind);
+                return kind == RuleKind::Call || definition.compiled().has_rule_for(kind);
             }
             Macro::Std(found) => match found.kind {
                 StdKind::Derive => RuleKind::Derive,
@@ -60,7 +70,55 @@ impl Expander<'_> {
         kind: RuleKind,
         lints: Lints,
         around: Surroundings,
-    ) -> Result<Result<Binding, Box<Fault>>, Stop> {
+    ) -> Result<Result<Arc<Binding>, Box<Fault>>, Stop> {
+        let plain_name =
+            path.single().filter(|&name| kind == RuleKind::Call && !self.is_sent_home(name));
+        match plain_name.and_then(|name| self.outside_body(name, around)) {
+            Some(binding) => Ok(Ok(binding)),
+            None => self.look_up(path, kind, lints, around),
+        }
+    }
+
+    /// In most bodies nothing is defined or imported, so each name is looked up once.
+    #[inline]
+    fn outside_body(&mut self, token: Token, around: Surroundings) -> Option<Arc<Binding>> {
+        let (name, table) = (self.name_of(token), &self.unit.table);
+        if !self.is_body() || table.has_members() || table.textual.count(name) > 0 {
+            return None;
+        }
+        let OuterMacro { binding, may_be_ambiguous } = match self.outer_macros.get(&name) {
+            Some(known) => known.clone(),
+            None => self.remember_outer_macro(name, around.place)?,
+        };
+        if may_be_ambiguous {
+            self.name_uses.push(NameUse {
+                name: token,
+                place: around.place,
+                within: around.within,
+            });
+        }
+        Some(binding)
+    }
+
+    #[inline(never)]
+    fn remember_outer_macro(&mut self, name: Name, place: Place) -> Option<OuterMacro> {
+        let mut candidates = self.candidates(name, place, RuleKind::Call).into_iter();
+        let first = candidates.next().filter(|first| matches!(first.target, Target::Macro(_)))?;
+        let may_be_ambiguous =
+            candidates.next().is_some() || matches!(first.origin, Origin::ConflictingGlobs(_));
+        let found = OuterMacro { binding: Arc::new(first), may_be_ambiguous };
+        self.outer_macros.insert(name, found.clone());
+        Some(found)
+    }
+
+    #[inline(never)]
+    fn look_up(
+        &mut self,
+        path: &Path,
+        kind: RuleKind,
+        lints: Lints,
+        around: Surroundings,
+    ) -> Result<Result<Arc<Binding>, Box<Fault>>, Stop> {
         let found = match path.single() {
             Some(name) if kind == RuleKind::Call && self.is_sent_home(name) => {
                 let segments =
@@ -100,7 +158,7 @@ impl Expander<'_> {
         if path.single().is_none() {
             self.check_path(path, &binding, lints, around);
         }
-        Ok(Ok(binding))
+        Ok(Ok(Arc::new(binding)))
     }
 
     /// Whether the name was written in the body of a `local_inner_macros` macro.
@@ -114,25 +172,7 @@ impl Expander<'_> {
     }
 
     fn by_name(&mut self, token: Token, kind: RuleKind, around: Surroundings) -> Lookup {
-        let (name, table) = (self.name_of(token), &self.unit.table);
-        let name_use = NameUse { name: token, place: around.place, within: around.within };
-        // In most bodies nothing is defined or imported, so each name is looked up once.
-        if self.is_body()
-            && !table.has_members()
-            && table.textual.count(name) == 0
-            && kind == RuleKind::Call
-        {
-            if !self.outer_macros.contains_key(&name) {
-                self.outer_macros.insert(name, self.candidates(name, around.place, kind));
-            }
-            let candidates = &self.outer_macros[&name];
-            if candidates.first().is_some_and(|first| {
-                candidates.len() > 1 || matches!(first.origin, Origin::ConflictingGlobs(_))
-            }) {
-                self.name_uses.push(name_use);
-            }
-            return candidates.first().cloned().into();
-        }
+        let name = self.name_of(token);
         let resolver = self.resolver();
         let textual = resolver.textual(around.place, name).find(|found| answers(found, kind));
         let found = textual.map(Lookup::Found).unwrap_or_else(|| {
@@ -144,7 +184,11 @@ impl Expander<'_> {
             }
         });
         if kind == RuleKind::Call && matches!(found, Lookup::Found(_)) {
-            self.name_uses.push(name_use);
+            self.name_uses.push(NameUse {
+                name: token,
+                place: around.place,
+                within: around.within,
+            });
         }
         found
     }

@@ -26,8 +26,11 @@ struct Walker<'a> {
     locals: Locals,
     /// Where each binding is first written.
     declarations: Vec<(TokenAt, Token)>,
-    /// The patterns being read, innermost last.
-    patterns: Vec<Pattern>,
+    /// The bindings of the patterns being read, and where those of each begin, innermost last.
+    unbound: Vec<BindingId>,
+    patterns: Vec<usize>,
+    /// By the depth of their pattern too. The alternatives of an or-pattern bind the same variables.
+    unbound_by_name: FxHashMap<(usize, Symbol, SyntaxContext), BindingId>,
     scopes: Vec<OpenScope>,
     here: Here,
     /// The blocks around here that have items, which hide locals from outside them.
@@ -37,13 +40,6 @@ struct Walker<'a> {
     mentions: Vec<(TokenAt, Option<Range<usize>>, BindingId)>,
     names: &'a mut Names,
     faults: Vec<Fault>,
-}
-
-#[derive(Default)]
-struct Pattern {
-    bindings: Vec<BindingId>,
-    /// The alternatives of an or-pattern bind the same variables.
-    by_name: FxHashMap<(Symbol, SyntaxContext), BindingId>,
 }
 
 #[derive(Clone, Copy)]
@@ -80,7 +76,9 @@ pub(super) fn resolve(
         clashing,
         locals,
         declarations,
+        unbound: Vec::new(),
         patterns,
+        unbound_by_name: FxHashMap::default(),
         scopes,
         here,
         blocks_with_items,
@@ -174,9 +172,19 @@ impl Walker<'_> {
                     self.enter(Scope::Nested, module);
                 }
                 Event::Exit => self.exit(),
-                Event::Pattern => self.patterns.push(Pattern::default()),
+                Event::Pattern => self.patterns.push(self.unbound.len()),
                 Event::Bind => {
-                    self.locals.bind_together(&self.patterns.pop().unwrap_or_default().bindings)
+                    let start = self.patterns.pop().unwrap_or(self.unbound.len());
+                    self.locals.bind_together(&self.unbound[start..]);
+                    for id in self.unbound.drain(start..) {
+                        let name = self.declarations[id.index()].1;
+                        let context = self.unit.hygiene.for_locals(name.context());
+                        self.unbound_by_name.remove(&(
+                            self.patterns.len() + 1,
+                            name.symbol(),
+                            context,
+                        ));
+                    }
                 }
                 _ => {}
             }
@@ -259,13 +267,16 @@ impl Walker<'_> {
             return;
         }
         let key = (token.symbol(), self.unit.hygiene.for_locals(token.context()));
-        let Some(pattern) = self.patterns.last_mut() else { return };
-        let id = *pattern.by_name.entry(key).or_insert_with(|| {
-            let id = self.locals.declare(key.0, key.1);
-            pattern.bindings.push(id);
-            self.declarations.push((at, token));
-            id
-        });
+        if self.patterns.is_empty() {
+            return;
+        }
+        let id =
+            *self.unbound_by_name.entry((self.patterns.len(), key.0, key.1)).or_insert_with(|| {
+                let id = self.locals.declare(key.0, key.1);
+                self.unbound.push(id);
+                self.declarations.push((at, token));
+                id
+            });
         self.mentions.push((at, None, id));
         if self.clashing.is_none() {
             self.names.occurrences.push(Occurrence {

@@ -107,8 +107,9 @@ impl Piece {
 
 /// Whether a name ends like `x_1`.
 pub(crate) fn has_number(name: Symbol) -> bool {
-    let stem = name.as_str().trim_end_matches(|c: char| c.is_ascii_digit());
-    stem.len() < name.as_str().len() && stem.ends_with('_')
+    let mut backwards = name.as_str().bytes().rev();
+    backwards.next().is_some_and(|last| last.is_ascii_digit())
+        && backwards.find(|byte| !byte.is_ascii_digit()) == Some(b'_')
 }
 
 /// Makes names that nothing in the unit or among the crate's items has.

@@ -11,7 +11,7 @@ use super::{
 use crate::{
     View,
     scope::Macro,
-    syntax::{Call, CallKind, Entry, Event, ItemSize, Position, Role},
+    syntax::{Call, CallKind, Entry, Event, ItemSize, Path, Position, Role},
     unit::{Fill, StepId},
 };
 
@@ -85,6 +85,21 @@ impl Printer<'_> {
             self.depth -= 1;
             return;
         };
+        self.folded(source, id, call, (path, open), close);
+    }
+
+    /// A call that stays, with its arguments expanded. Kept apart, as `expansion` recurses.
+    #[inline(never)]
+    fn folded(
+        &mut self,
+        source: Source<'_>,
+        id: StepId,
+        call: &Call,
+        (path, open): (&Path, u32),
+        close: Role,
+    ) {
+        let step = &source.of.unit.steps[id as usize];
+        let Some(piece) = step.piece else { return };
         if call.position.is_item() {
             self.writer.start_item(ItemSize::Large);
         }

@@ -193,6 +193,11 @@ impl Layout {
     /// Says that the first line is already indented by `indent` levels.
     pub(super) fn start(&mut self, indent: u32, keeps_runs: bool) {
         self.page = Page { indent, line_indent: indent, keeps_runs, ..Page::default() };
+        // Enough for most bodies, which saves growing each vector several times.
+        self.text.reserve(2048);
+        self.marks.reserve(256);
+        self.groups.reserve(64);
+        self.open.reserve(16);
     }
 
     /// Lays out what has been marked so far, if no group that is still open has a choice to make.

@@ -1,6 +1,6 @@
 //! Prints expanded code by following the parser's events through each hole.
 
-use std::{ops::Range, sync::Arc};
+use std::{borrow::Cow, ops::Range, sync::Arc};
 
 use mbe_hygiene::{DefinitionKey, Edition, SyntaxContext, sym};
 use mbe_lexer::{LiteralValue, Token, TokenKind as K};
@@ -210,7 +210,12 @@ impl<'a> Printer<'a> {
                 self.spacer = None;
             }
             match event {
-                Event::Token { role, kind, index } => self.token(source, role, kind, index),
+                Event::Token { role, kind, index } => {
+                    match self.plain_tokens(&source, &events[next - 1..]) {
+                        0 => self.token(source, role, kind, index),
+                        count => next += count - 1,
+                    }
+                }
                 Event::Raw(index) => self.raw(
                     source,
                     index as usize..index as usize + source.tokens[index as usize].tree_len(),
@@ -263,6 +268,7 @@ impl<'a> Printer<'a> {
         }
     }
 
+    #[inline(never)]
     fn enter_outlined(&mut self, source: Source<'_>, entry: u32) {
         let Fill::Scope(id) = source.piece.fills[entry as usize] else {
             return self.widens.push(false);
@@ -287,7 +293,7 @@ impl<'a> Printer<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn write(
         &mut self,
         source: Source<'_>,
@@ -309,25 +315,53 @@ impl<'a> Printer<'a> {
         }
     }
 
-    #[inline]
+    /// Prints a run of token events that need no more than their spelling. Returns how many.
+    #[inline(never)]
+    fn plain_tokens(&mut self, source: &Source<'_>, events: &[Event]) -> usize {
+        let has_spellings = !source.of.names.spellings.is_empty();
+        if self.tokens.is_some()
+            || self.view.hygiene == HygieneStyle::Marks
+            || (has_spellings && source.of.unit.hygiene.has_opaque_marks())
+        {
+            return 0;
+        }
+        for (count, &event) in events.iter().enumerate() {
+            let Event::Token { role, kind, index } = event else { return count };
+            let mut text = kind.text();
+            if text.is_empty() || role == Role::Root {
+                let token = &source.tokens[index as usize];
+                text = if kind == K::Eof { "" } else { token.symbol().as_str() };
+                let is_plain = match kind {
+                    K::Ident | K::Lifetime => {
+                        token.symbol() != sym::DOLLAR_CRATE && !(has_spellings && role.is_local())
+                    }
+                    K::Int => !matches!(text.as_bytes(), [.., b'u' | b'i']),
+                    K::Str => !has_spellings,
+                    _ => !matches!(kind, K::RawIdent | K::RawLifetime | K::PathSep),
+                };
+                if !is_plain || token.edition() != self.edition {
+                    return count;
+                }
+            }
+            self.writer.token_inlined(role, kind, text);
+        }
+        events.len()
+    }
+
+    #[inline(never)]
     pub(super) fn token(&mut self, source: Source<'_>, role: Role, kind: K, index: u32) {
         let token = source.tokens[index as usize];
-        if !(kind.is_word() || kind.is_lifetime() || kind.is_literal()) {
-            let is_old_root = role == Role::Root
-                && token.edition() == Edition::E2015
-                && self.edition > Edition::E2015;
-            return self.write(
-                source,
-                index,
-                role,
-                kind,
-                if is_old_root { "crate::" } else { kind.text() },
-            );
-        }
-        match self.respelled(source, role, token, index) {
-            None => self.write(source, index, role, kind, token.symbol().as_str()),
-            Some(text) => self.write(source, index, role, kind, &text),
-        }
+        let text = if kind.is_word() || kind.is_lifetime() || kind.is_literal() {
+            self.respelled(source, role, token, index).unwrap_or(token.symbol().as_str().into())
+        } else if role == Role::Root
+            && token.edition() == Edition::E2015
+            && self.edition > Edition::E2015
+        {
+            "crate::".into()
+        } else {
+            kind.text().into()
+        };
+        self.write(source, index, role, kind, &text);
     }
 
     /// The text of a word or literal, if it is not just its symbol.
@@ -338,11 +372,11 @@ impl<'a> Printer<'a> {
         role: Role,
         token: Token,
         index: u32,
-    ) -> Option<String> {
+    ) -> Option<Cow<'static, str>> {
         let (symbol, spellings) = (token.symbol(), &source.of.names.spellings);
         if symbol == sym::DOLLAR_CRATE {
             self.changes += 1;
-            return Some(self.dollar_crate(source, token));
+            return Some(self.dollar_crate(source, token).into());
         }
         if self.view.hygiene == HygieneStyle::Marks {
             let is_name =
@@ -350,12 +384,15 @@ impl<'a> Printer<'a> {
             let context = source.of.unit.hygiene.for_locals(token.context());
             if is_name && !context.is_root() {
                 let next = self.context_numbers.len() + 1;
-                return Some(format!(
-                    "{token}#{}",
-                    self.context_numbers
-                        .entry((source.body.filter(|_| context.is_private()), context))
-                        .or_insert(next)
-                ));
+                return Some(
+                    format!(
+                        "{token}#{}",
+                        self.context_numbers
+                            .entry((source.body.filter(|_| context.is_private()), context))
+                            .or_insert(next)
+                    )
+                    .into(),
+                );
             }
         } else if !spellings.is_empty()
             && !self.is_verbatim
@@ -365,9 +402,9 @@ impl<'a> Printer<'a> {
             && let Some(spelling) = spellings.get(&TokenAt { piece: source.id, index })
         {
             self.changes += 1;
-            return Some(spelling.to_string());
+            return Some(spelling.as_str().into());
         }
-        match token.kind() {
+        let text = match token.kind() {
             K::RawIdent | K::RawLifetime => Some(token.to_string()),
             K::Int
                 if symbol.as_str().ends_with(['u', 'i'])
@@ -400,7 +437,8 @@ impl<'a> Printer<'a> {
                 Some(format!("'r#{}", &symbol.as_str()[1..]))
             }
             _ => None,
-        }
+        };
+        text.map(Cow::Owned)
     }
 
     pub(super) fn dollar_crate(&mut self, source: Source<'_>, token: Token) -> String {
@@ -416,6 +454,7 @@ impl<'a> Printer<'a> {
         )
     }
 
+    #[inline(never)]
     fn shorthand(&mut self, source: Source<'_>, index: u32) {
         let at = TokenAt { piece: source.id, index };
         let [field, variable] = [at.as_field(), at].map(|at| source.of.names.spellings.get(&at));
@@ -427,6 +466,7 @@ impl<'a> Printer<'a> {
         }
     }
 
+    #[inline(never)]
     fn insertion(&mut self, text: Insertion, before: Token) {
         let (since, role, text) = match text {
             Insertion::Visibility if self.widens.last() == Some(&true) => {
@@ -457,6 +497,7 @@ impl<'a> Printer<'a> {
     }
 
     /// Spells out the message that quotes an `assert!`'s condition as it was written.
+    #[inline(never)]
     fn assert_message(&mut self, source: Source<'_>, condition: Range<usize>) {
         let never = |_, _| false;
         let mut verbatim = Printer::new(self.krate, self.view, Definitions::All).opening(&never);

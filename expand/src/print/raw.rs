@@ -1,6 +1,6 @@
 //! Prints tokens that have no grammar: definitions, attribute arguments, and calls that failed.
 
-use std::ops::Range;
+use std::{borrow::Cow, ops::Range};
 
 use mbe_hygiene::sym;
 use mbe_lexer::{Fragment, Token, TokenKind as K};
@@ -11,11 +11,10 @@ use crate::syntax::Role;
 impl Printer<'_> {
     /// Prints some whole trees of a piece.
     pub(super) fn raw(&mut self, source: Source<'_>, range: Range<usize>) {
-        let trees = source.piece.tokens.part(range.clone());
-        if trees.is_flat() {
+        if source.tokens[range.clone()].iter().all(|entry| entry.kind() != K::Splice) {
             return self.raw_tokens(source, source.tokens, range, None);
         }
-        let flat = trees.flattened();
+        let flat = source.piece.tokens.part(range.clone()).flattened();
         self.raw_tokens(source, flat.slice(), 0..flat.len(), Some(range.start));
     }
 
@@ -73,18 +72,21 @@ impl Printer<'_> {
                 _ if kind.is_close() => Role::Close,
                 _ => Role::Spaced,
             };
-            let text = match kind {
-                K::Ident if token.word() == sym::DOLLAR_CRATE => self.dollar_crate(source, token),
+            let text: Cow<'_, str> = match kind {
+                K::Ident if token.word() == sym::DOLLAR_CRATE => {
+                    self.dollar_crate(source, token).into()
+                }
                 K::Ident
                     if token.is_name()
                         && token.word().is_reserved(self.edition)
                         && token.word() != sym::DYN =>
                 {
-                    format!("r#{token}")
+                    format!("r#{token}").into()
                 }
-                K::Deferred => "/* … */".to_owned(),
-                _ if kind == token.kind() => token.to_string(),
-                _ => kind.text().to_owned(),
+                K::Deferred => "/* … */".into(),
+                K::RawIdent | K::RawLifetime => token.to_string().into(),
+                _ if kind.text().is_empty() => token.symbol().as_str().into(),
+                _ => kind.text().into(),
             };
             let text =
                 if text == "crate" && token.word() == sym::DOLLAR_CRATE && self.is_in_definition {

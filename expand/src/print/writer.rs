@@ -35,16 +35,24 @@ pub(super) struct Writer {
     previous_item: Option<ItemSize>,
     previous: Option<K>,
     has_text: bool,
+    /// Nothing is held back but perhaps a space, and the next token cannot merge with the last.
+    is_mid_line: bool,
 }
 
 impl Writer {
     /// Writes a token, and returns the offset of its text.
-    #[inline]
+    #[inline(never)]
     pub(super) fn token(&mut self, role: Role, kind: K, text: &str) -> usize {
+        self.token_inlined(role, kind, text)
+    }
+
+    #[inline(always)]
+    pub(super) fn token_inlined(&mut self, role: Role, kind: K, text: &str) -> usize {
         let takes_space =
             !matches!(role, Role::Postfix | Role::Tight | Role::OpenTight | Role::ChainDot);
         match role {
             Role::Comma => {
+                self.is_mid_line = false;
                 // An element may have come to nothing.
                 if !self.is_empty {
                     self.owes_comma = true;
@@ -58,31 +66,32 @@ impl Writer {
             {
                 self.layout.soft_break(role == Role::Operator || self.would_merge(kind, text));
             }
-            _ => {
-                // A lone element's comma is written out, and takes the place of the one owed.
-                self.owes_comma &= kind != K::Comma;
-                let would_merge = self.would_merge(kind, text);
-                if would_merge {
-                    self.gap =
-                        if self.gap == Gap::Opened { Gap::Break } else { self.gap.max(Gap::Space) };
-                }
-                self.before_token(takes_space || would_merge, kind == K::Comma);
-                if kind == K::RArrow {
-                    self.layout.hold();
+            _ if self.is_mid_line && kind != K::RArrow => {
+                if takes_space && self.gap == Gap::Space {
+                    self.layout.text.push(' ');
                 }
             }
+            _ => self.before_token(kind, text, takes_space),
         }
         let at = self.layout.text.len();
-        self.layout.text.push_str(text);
+        match *text.as_bytes() {
+            // One byte is ASCII, and saying so spares a call to copy it.
+            [byte] => self.layout.text.push(char::from(byte & 0x7f)),
+            _ => self.layout.text.push_str(text),
+        }
         self.previous = Some(kind);
+        self.is_mid_line &= !matches!(kind, K::Float | K::Or | K::Lt);
         self.gap = match role {
             Role::Prefix | Role::Tight | Role::ChainDot | Role::Root => Gap::None,
+            _ => Gap::Space,
+        };
+        match role {
             Role::OpenTight | Role::Open => self.open(Style::List),
             Role::OpenPadded => self.open(Style::Padded),
             Role::OpenBlock => self.open(Style::Block),
-            Role::Close if kind == K::Eof => Gap::None,
-            _ => Gap::Space,
-        };
+            Role::Close if kind == K::Eof => self.gap = Gap::None,
+            _ => {}
+        }
         at
     }
 
@@ -105,8 +114,15 @@ impl Writer {
         }
     }
 
-    #[inline]
-    fn before_token(&mut self, takes_space: bool, is_comma: bool) {
+    #[inline(never)]
+    fn before_token(&mut self, kind: K, text: &str, mut takes_space: bool) {
+        let is_comma = kind == K::Comma;
+        // A lone element's comma is written out, and takes the place of the one owed.
+        self.owes_comma &= !is_comma;
+        if self.would_merge(kind, text) {
+            self.gap = if self.gap == Gap::Opened { Gap::Break } else { self.gap.max(Gap::Space) };
+            takes_space = true;
+        }
         if self.open_ended.take() == Some(false) {
             self.layout.text.push(';');
         }
@@ -128,13 +144,16 @@ impl Writer {
         for _ in 0..std::mem::take(&mut self.chains) {
             self.layout.open(Style::Chain);
         }
-        (self.is_empty, self.previous_item, self.has_text) = (false, None, true);
+        if kind == K::RArrow {
+            self.layout.hold();
+        }
+        (self.is_empty, self.previous_item) = (false, None);
+        (self.has_text, self.is_mid_line) = (true, true);
     }
 
-    fn open(&mut self, style: Style) -> Gap {
+    fn open(&mut self, style: Style) {
         self.layout.open(style);
-        self.is_empty = true;
-        Gap::Opened
+        (self.gap, self.is_empty, self.is_mid_line) = (Gap::Opened, true, false);
     }
 
     fn close(&mut self, kind: K, is_list: bool) {
@@ -147,6 +166,7 @@ impl Writer {
 
     pub(super) fn start_chain(&mut self) {
         self.chains += 1;
+        self.is_mid_line = false;
     }
 
     pub(super) fn end_chain(&mut self) {
@@ -154,20 +174,24 @@ impl Writer {
     }
 
     pub(super) fn line(&mut self) {
-        self.gap = self.gap.max(Gap::Line);
+        self.widen(Gap::Line);
     }
 
     pub(super) fn blank_line(&mut self) {
-        self.gap = Gap::BlankLine;
+        self.widen(Gap::BlankLine);
     }
 
     /// After an unparsed comma.
     pub(super) fn may_break(&mut self) {
-        self.gap = self.gap.max(Gap::Break);
+        self.widen(Gap::Break);
+    }
+
+    fn widen(&mut self, gap: Gap) {
+        (self.gap, self.is_mid_line) = (self.gap.max(gap), false);
     }
 
     pub(super) fn open_ended(&mut self, is_block_like: bool) {
-        self.open_ended = Some(is_block_like);
+        (self.open_ended, self.is_mid_line) = (Some(is_block_like), false);
     }
 
     pub(super) fn terminate(&mut self) {

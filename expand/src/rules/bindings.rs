@@ -58,9 +58,9 @@ impl Bindings {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn find(&self, program: &Program, variable: usize, rounds: &[Round]) -> Found {
-        let repetitions = &program.variables[variable].repetitions;
+        let repetitions = &program.variables[variable].repetitions[..];
         let selected = self.select(repetitions, rounds);
         match repetitions.get(rounds.len()) {
             None => Found::Value(self.values[variable][selected]),

@@ -5,7 +5,7 @@ use mbe_lexer::{Fragment, Stream, StreamBuilder, Token, TokenKind as K};
 use smallvec::SmallVec;
 
 use super::bindings::Value;
-use crate::syntax::{FragmentEnd, SyntaxError, parse_fragment};
+use crate::syntax::{FragmentEnd, SyntaxError, is_whole_fragment, parse_fragment};
 
 /// The parser never looks further than this many trees past the end of what it takes.
 const LOOKAHEAD: usize = 4;
@@ -28,25 +28,20 @@ pub(super) struct Cursor<'a> {
 impl<'a> Cursor<'a> {
     #[inline]
     pub(super) fn new(stream: &'a Stream, at: usize) -> Cursor<'a> {
-        let (outer, groups) = Default::default();
-        let mut cursor = Cursor {
-            stream,
-            entries: stream.slice(),
-            at,
-            token: Token::EOF,
-            is_split: false,
-            outer,
-            groups,
+        let entries = stream.slice();
+        let token = match entries.get(at) {
+            Some(entry) if entry.kind() == K::Splice => stream.splice_at(at).first,
+            entry => entry.copied().unwrap_or(Token::EOF),
         };
-        cursor.seek(at);
-        cursor
+        let (outer, groups) = (SmallVec::new(), SmallVec::new());
+        Cursor { stream, entries, at, token, is_split: false, outer, groups }
     }
 
     /// The index that `new` would need to give this cursor again, if there is one.
     #[inline]
-    pub(super) fn bookmark(&self, input: &Stream) -> Option<usize> {
+    pub(super) fn bookmark(&self, input: &Stream) -> Option<u32> {
         (std::ptr::eq(self.stream, input) && self.groups.is_empty() && !self.is_split)
-            .then_some(self.at)
+            .then_some(self.at as u32)
     }
 
     #[inline]
@@ -58,6 +53,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    #[inline(never)]
     fn seek_across_buffers(&mut self) {
         if self.at < self.entries.len() {
             self.token = self.stream.splice_at(self.at).first;
@@ -72,6 +68,13 @@ impl<'a> Cursor<'a> {
     /// Enters splices until the entry at `at` is the next token itself.
     #[inline]
     fn descend(&mut self) {
+        if self.entries.get(self.at).is_some_and(|entry| entry.kind() == K::Splice) {
+            self.enter_splices();
+        }
+    }
+
+    #[inline(never)]
+    fn enter_splices(&mut self) {
         while self.entries.get(self.at).is_some_and(|entry| entry.kind() == K::Splice) {
             if self.at + 1 < self.entries.len() {
                 self.outer.push((self.stream, self.at + 1));
@@ -185,7 +188,7 @@ impl<'a> Cursor<'a> {
         let is_one_tree = match fragment {
             Fragment::Tt | Fragment::Ident | Fragment::Lifetime => true,
             Fragment::Literal => self.token.kind().is_literal(),
-            _ => false,
+            _ => is_whole_fragment(fragment, self.token) && self.ends_after_tree(),
         };
         if self.is_split {
             return self.take_from_copy(fragment, nesting_limit, sources);
@@ -201,17 +204,22 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// Whether what follows the next tree can continue no fragment.
+    #[inline]
+    fn ends_after_tree(&self) -> bool {
+        match self.entries.get(self.at + self.token.tree_len()) {
+            Some(next) => ends_any_fragment(next.kind()),
+            None => self.outer.is_empty(),
+        }
+    }
+
     /// Whether a parser that stopped at this entry saw the real tokens when it looked ahead.
     fn is_clear_from(&self, mut at: usize) -> bool {
         for _ in 0..LOOKAHEAD {
             match self.entries.get(at).map(|entry| entry.kind()) {
                 None => return self.outer.is_empty(),
                 Some(K::Splice) => return false,
-                Some(kind)
-                    if kind.is_close() || matches!(kind, K::Comma | K::Semi | K::FatArrow) =>
-                {
-                    break;
-                }
+                Some(kind) if ends_any_fragment(kind) => break,
                 Some(_) => at += self.entries[at].tree_len(),
             }
         }
@@ -268,6 +276,11 @@ impl<'a> Cursor<'a> {
         }
         Ok(own(taken, sources))
     }
+}
+
+#[inline]
+fn ends_any_fragment(next: K) -> bool {
+    next.is_close() || matches!(next, K::Comma | K::Semi | K::FatArrow)
 }
 
 fn own(stream: Stream, sources: &mut Vec<Stream>) -> Value {

@@ -3,9 +3,9 @@
 use std::{ops::Range, sync::OnceLock};
 
 use mbe_hygiene::{Span, sym};
-use mbe_lexer::{Delimiter, Stream, Token, TokenKind as K};
+use mbe_lexer::{Stream, Token, TokenKind as K};
 
-use super::{Node, Program, tree::Reader};
+use super::{CompiledRules, Node, Program, tree::Reader};
 use crate::{
     Dialect, Level,
     fault::{Cause, Fault, Site, span_of},
@@ -35,9 +35,6 @@ pub(crate) struct Rule {
     /// The definition's tokens for each side, with their brackets.
     pub(crate) matcher_extent: Range<usize>,
     pub(crate) body_extent: Range<usize>,
-    pub(super) program: Program,
-    /// How many leading matcher positions, before any repetition, are as in the previous rule.
-    pub(super) shared_prefix: usize,
     stepwise: OnceLock<Box<Program>>,
 }
 
@@ -56,6 +53,7 @@ pub(crate) struct Rules {
     pub(crate) faults: Vec<Fault>,
     /// Whether a fault leaves the macro without a meaning, so that it has no rules.
     pub(crate) is_broken: bool,
+    pub(super) compiled: OnceLock<CompiledRules>,
 }
 
 impl Rules {
@@ -103,27 +101,11 @@ impl Rules {
         if is_broken {
             rules.clear();
         }
-        rules.shrink_to_fit();
-        for index in 0..rules.len() {
-            rules[index].program = Program::compile(&rules[index], true);
-            if index > 0 {
-                rules[index].shared_prefix =
-                    rules[index].program.shared_prefix(&rules[index - 1].program);
-            }
-        }
-        Rules { tokens: stream, rules, faults, is_broken }
-    }
-
-    pub(crate) fn has_rule_for(&self, kind: RuleKind) -> bool {
-        self.rules.iter().any(|rule| rule.kind == kind)
+        Rules { tokens: stream, rules, faults, is_broken, compiled: OnceLock::new() }
     }
 
     pub(crate) fn span(&self, extent: Range<usize>) -> Span {
         span_of(&self.tokens.slice()[extent])
-    }
-
-    pub(crate) fn matcher_delimiter(&self, rule: usize) -> Option<Delimiter> {
-        self.tokens.slice()[self.rules[rule].matcher_extent.start].kind().opens()
     }
 }
 
@@ -226,16 +208,6 @@ impl Reader<'_> {
         }
         self.check_matcher(&matcher);
         let body = self.nodes(inside(&body_extent), false, 0);
-        let (program, stepwise) = (Program::default(), OnceLock::new());
-        Rule {
-            kind,
-            matcher,
-            body,
-            matcher_extent,
-            body_extent,
-            program,
-            shared_prefix: 0,
-            stepwise,
-        }
+        Rule { kind, matcher, body, matcher_extent, body_extent, stepwise: OnceLock::new() }
     }
 }

@@ -14,7 +14,12 @@
 use mbe_lexer::{Stream, Token, TokenKind as K};
 
 use super::{
-    Bindings, Program, bindings::Value, cursor::Cursor, program::Position, recording::Action,
+    Bindings, Program,
+    bindings::Value,
+    cursor::Cursor,
+    program::{Fork, Position},
+    recording::Action,
+    transcriber::Workspace,
 };
 use crate::syntax::can_begin;
 
@@ -59,7 +64,15 @@ enum Happening {
     Bound(u32, Value),
 }
 
-/// The matcher's working memory, reused from call to call.
+#[derive(Clone, Copy)]
+struct Footprint {
+    /// Where the input stood, if that is simple to return to.
+    bookmark: Option<u32>,
+    history: u32,
+    next: Token,
+}
+
+/// The working memory of the matcher and the transcriber, reused from call to call.
 #[derive(Default)]
 pub(crate) struct Scratch {
     pub(super) bindings: Bindings,
@@ -69,16 +82,17 @@ pub(crate) struct Scratch {
     /// For each position, the last token at which it branched, twice over, plus one if it has twice.
     visits: Vec<u64>,
     clock: u64,
-    /// For each position that the previous rule reached before its first repetition: where the
-    /// input stood, if that is simple to return to, and the history. A rule that begins alike
-    /// starts from there.
-    trail: Vec<(Option<usize>, u32)>,
+    /// Each position that the previous rule reached before its first repetition. A rule that
+    /// begins alike starts from there.
+    trail: Vec<Footprint>,
     order: Vec<u32>,
+    pub(super) output: Workspace,
 }
 
 impl Scratch {
     pub(super) fn begin_call(&mut self, input: &Stream) {
         self.log.clear();
+        self.trail.clear();
         self.bindings.sources.clear();
         self.bindings.sources.push(input.clone());
     }
@@ -87,6 +101,17 @@ impl Scratch {
     fn note(&mut self, history: u32, happening: Happening) -> u32 {
         self.log.push((history, happening));
         self.log.len() as u32 - 1
+    }
+
+    /// Whether the previous rule's trail shows that a rule which forks from it cannot match.
+    #[inline]
+    pub(super) fn rules_out(&mut self, fork: &Fork) -> bool {
+        let Some(footprint) = self.trail.get(fork.shared) else { return fork.shared > 0 };
+        let is_out = fork.wants.is_some_and(|wanted| !takes(wanted, footprint.next));
+        if is_out {
+            self.trail.truncate(fork.shared + 1);
+        }
+        is_out
     }
 
     /// Matches a rule, whose first `shared` positions are as in the rule that was just rejected.
@@ -99,20 +124,20 @@ impl Scratch {
         nesting_limit: usize,
         observer: &mut O,
     ) -> Match {
-        if shared > 0 && shared >= self.trail.len() {
-            return Match::Rejected;
-        }
         self.trail.truncate(shared + 1);
-        let resumable = self.trail.iter().rposition(|(at, _)| at.is_some()).filter(|_| shared > 0);
-        let (at, history) =
-            resumable.map_or((Some(0), NO_HISTORY), |position| self.trail[position]);
-        let mut thread = Thread { position: resumable.unwrap_or(0) as u32, history };
-        self.trail.truncate(thread.position as usize);
-        let mut cursor = Cursor::new(input, at.unwrap_or(0));
+        let (mut thread, mut at) = (Thread { position: 0, history: NO_HISTORY }, 0);
+        while let Some(Footprint { bookmark, history, .. }) = self.trail.pop() {
+            if let Some(bookmark) = bookmark {
+                (thread, at) = (Thread { position: self.trail.len() as u32, history }, bookmark);
+                break;
+            }
+        }
+        let mut cursor = Cursor::new(input, at as usize);
 
         // Until the first repetition there is one thread, and nothing to weigh.
         loop {
-            self.trail.push((cursor.bookmark(input), thread.history));
+            let (bookmark, history) = (cursor.bookmark(input), thread.history);
+            self.trail.push(Footprint { bookmark, history, next: cursor.token });
             match program.positions[thread.position as usize] {
                 _ if O::IS_WATCHING => break,
                 Position::Token(wanted) if takes(wanted, cursor.token) => cursor.bump(),
@@ -124,9 +149,19 @@ impl Scratch {
                     else {
                         return Match::Fatal;
                     };
-                    thread.history = self.note(thread.history, Happening::Bound(variable, value));
+                    thread.history = self.note(history, Happening::Bound(variable, value));
                 }
-                Position::Token(_) | Position::Capture { .. } => return Match::Rejected,
+                Position::Rest { variable, .. } if !cursor.at_group_end() => {
+                    let value = cursor.take_rest(&mut self.bindings.sources);
+                    thread.history = self.note(history, Happening::Bound(variable, value));
+                }
+                Position::End if cursor.token.kind() == K::Eof => {
+                    self.collect_bindings(program, history);
+                    return Match::Accepted;
+                }
+                Position::Token(_) | Position::Capture { .. } | Position::End => {
+                    return Match::Rejected;
+                }
                 _ => break,
             }
             thread.position += 1;

@@ -6,6 +6,7 @@
 
 mod bindings;
 mod checks;
+mod compiled;
 mod cursor;
 mod definition;
 mod failure;
@@ -22,31 +23,18 @@ use mbe_hygiene::SyntaxContext;
 use mbe_lexer::Stream;
 
 pub(crate) use bindings::Bindings;
+pub(crate) use compiled::{CallError, CompiledRules};
 pub(crate) use definition::{DefinitionOptions, Rule, RuleKind, Rules};
 pub(crate) use matcher::Scratch;
 pub(crate) use program::Program;
 pub(crate) use recording::{Action, Attempt, Emission, EmissionKind, Outcome, Recording, State};
 pub(crate) use tree::{Kleene, Node};
 
-use crate::{Limits, fault::Fault};
-use matcher::{Match, Unobserved};
-
-/// Why a call has no output.
-pub(crate) enum CallError {
-    /// No rule matched, or one stopped the search. [`Recording::fault`] says why.
-    Unmatched,
-    Transcription {
-        rule: usize,
-        fault: Box<Fault>,
-    },
-    TooLarge {
-        rule: usize,
-    },
-}
+use crate::Limits;
+use matcher::Unobserved;
 
 impl Rules {
-    /// The index of the rule that matches `input`, and its transcription, in which the body's
-    /// tokens have passed through `mark`.
+    /// See [`CompiledRules::apply`].
     pub(crate) fn apply(
         &self,
         kind: RuleKind,
@@ -55,33 +43,8 @@ impl Rules {
         scratch: &mut Scratch,
         mark: impl FnMut(SyntaxContext) -> SyntaxContext,
     ) -> Result<(usize, Stream), CallError> {
-        scratch.begin_call(input);
-        let mut previous_was_tried = false;
-        for (index, rule) in self.rules.iter().enumerate() {
-            let shared = if previous_was_tried { rule.shared_prefix } else { 0 };
-            previous_was_tried = rule.kind == kind;
-            if rule.kind != kind {
-                continue;
-            }
-            match scratch.run(&rule.program, input, shared, limits.nesting, &mut Unobserved) {
-                Match::Rejected => {}
-                Match::Fatal => break,
-                Match::Accepted => {
-                    let output = transcriber::transcribe(
-                        &rule.program,
-                        &scratch.bindings,
-                        limits.tokens,
-                        mark,
-                        &mut Unobserved,
-                    );
-                    return output.map(|output| (index, output)).map_err(|fault| match fault {
-                        Some(fault) => CallError::Transcription { rule: index, fault },
-                        None => CallError::TooLarge { rule: index },
-                    });
-                }
-            }
-        }
-        Err(CallError::Unmatched)
+        let compiled = self.compiled.get_or_init(|| CompiledRules::of(self));
+        compiled.apply(kind, input, limits, scratch, mark)
     }
 
     /// What a rule that matches `input` binds, by the variables of its stepwise program.

@@ -9,7 +9,7 @@
 use std::ops::Range;
 
 use mbe_hygiene::{Span, Symbol, SyntaxContext};
-use mbe_lexer::{Fragment, Stream, StreamBuilder, Token, TokenKind as K};
+use mbe_lexer::{Fragment, Spacing, Token, TokenKind as K};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -45,12 +45,20 @@ pub(crate) enum Position {
     End,
 }
 
+/// Where one rule's matcher parts from another's.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Fork {
+    /// How many leading positions, before any repetition, the two have alike.
+    pub(super) shared: usize,
+    /// The token that this one wants next, unless it wants something else.
+    pub(super) wants: Option<Token>,
+}
+
 /// One instruction of a body.
 #[derive(Clone, Debug)]
 pub(super) enum Instruction {
-    /// Whole trees of `Program::literal_tokens`.
-    Trees(Range<usize>),
-    Bracket(Token),
+    /// Some of `Program::literal_tokens`.
+    Tokens(Range<usize>),
     Substitute(Substitution),
     Repeat(Box<Repeat>),
     EndRepeat,
@@ -90,13 +98,13 @@ pub(crate) struct Variable {
 #[derive(Debug, Default)]
 pub(crate) struct Program {
     pub(crate) positions: Vec<Position>,
-    /// For each position, the definition's tokens.
+    /// For each position, the definition's tokens. Only a stepwise program has extents.
     pub(crate) position_extents: Vec<Range<usize>>,
     pub(crate) variables: Vec<Variable>,
     pub(super) repetitions: usize,
     pub(super) instructions: Vec<Instruction>,
     pub(super) instruction_extents: Vec<Range<usize>>,
-    pub(super) literal_tokens: Stream,
+    pub(super) literal_tokens: Vec<Token>,
     by_name: FxHashMap<(Symbol, SyntaxContext), usize>,
 }
 
@@ -107,7 +115,8 @@ struct Compiler<'a> {
     open: SmallVec<[u32; 4]>,
     /// The variables that hold a whole trailing `$($rest:tt)*`.
     rests: Vec<usize>,
-    literal_tokens: StreamBuilder,
+    /// Whether further tokens of the body may join the last instruction.
+    is_in_run: bool,
     substituted: Vec<usize>,
 }
 
@@ -119,26 +128,28 @@ impl Program {
             takes_shortcuts,
             open: SmallVec::new(),
             rests: Vec::new(),
-            literal_tokens: StreamBuilder::default(),
+            is_in_run: false,
             substituted: Vec::new(),
         };
         compiler.matcher(&rule.matcher, true);
         compiler.position(Position::End, rule.matcher_extent.end - 1..rule.matcher_extent.end);
         compiler.body(&rule.body, false);
         // Macros that define macros make thousands of small programs.
-        let Program { positions, variables, instructions, .. } = &mut compiler.program;
+        let Program { positions, variables, instructions, literal_tokens, .. } =
+            &mut compiler.program;
         positions.shrink_to_fit();
         variables.shrink_to_fit();
         instructions.shrink_to_fit();
-        Program { literal_tokens: compiler.literal_tokens.finish(), ..compiler.program }
+        literal_tokens.shrink_to_fit();
+        compiler.program
     }
 
     pub(super) fn variable_named(&self, name: Token) -> Option<usize> {
         self.by_name.get(&(name.symbol(), name.context())).copied()
     }
 
-    /// How many leading positions, before any repetition, match just as the other program's do.
-    pub(super) fn shared_prefix(&self, other: &Program) -> usize {
+    /// Where this matcher parts from the one that is tried just before it, if there is one.
+    pub(super) fn fork(&self, previous: Option<&Program>) -> Fork {
         let are_alike = |pair: &(&Position, &Position)| match pair {
             (Position::Token(ours), Position::Token(theirs)) => ours.same_spelling(*theirs),
             (
@@ -147,7 +158,11 @@ impl Program {
             ) => ours == theirs,
             _ => false,
         };
-        self.positions.iter().zip(&other.positions).take_while(are_alike).count()
+        let theirs = previous.map_or(&[][..], |previous| &previous.positions);
+        let shared = self.positions.iter().zip(theirs).take_while(are_alike).count();
+        let wants =
+            if let Position::Token(token) = self.positions[shared] { Some(token) } else { None };
+        Fork { shared, wants }
     }
 }
 
@@ -192,7 +207,7 @@ fn is_only_forwarded(body: &[Node], name: Token, depth: isize) -> bool {
 impl Compiler<'_> {
     fn position(&mut self, position: Position, extent: Range<usize>) {
         self.program.positions.push(position);
-        self.program.position_extents.push(extent);
+        self.program.position_extents.extend((!self.takes_shortcuts).then_some(extent));
     }
 
     fn declare(&mut self, name: Token, fragment: Fragment) -> u32 {
@@ -268,40 +283,43 @@ impl Compiler<'_> {
 
     fn instruction(&mut self, instruction: Instruction, extent: Range<usize>) {
         self.program.instructions.push(instruction);
-        self.program.instruction_extents.push(extent);
+        self.program.instruction_extents.extend((!self.takes_shortcuts).then_some(extent));
     }
 
-    /// Makes the literal tokens from `start` on an instruction, or part of the previous one.
-    fn trees(&mut self, start: usize, extent: Range<usize>) {
-        let end = self.literal_tokens.len();
-        match (self.program.instructions.last_mut(), self.program.instruction_extents.last_mut()) {
-            (Some(Instruction::Trees(range)), Some(previous)) => {
-                (range.end, previous.end) = (end, extent.end)
+    /// Makes tokens of the body an instruction, or part of the previous one.
+    fn tokens(&mut self, tokens: impl IntoIterator<Item = Token>, extent: Range<usize>) {
+        let Program { literal_tokens, instructions, instruction_extents, .. } = &mut self.program;
+        let start = literal_tokens.len();
+        literal_tokens.extend(tokens);
+        let end = literal_tokens.len();
+        match instructions.last_mut() {
+            Some(Instruction::Tokens(range)) if self.is_in_run => {
+                range.end = end;
+                instruction_extents.last_mut().into_iter().for_each(|last| last.end = extent.end);
             }
-            _ => self.instruction(Instruction::Trees(start..end), extent),
+            _ => self.instruction(Instruction::Tokens(start..end), extent),
         }
+        self.is_in_run = true;
+    }
+
+    /// A bracket around more than tokens. In a stepwise program it is a step of its own.
+    fn bracket(&mut self, bracket: Token, at: usize) {
+        self.is_in_run &= self.takes_shortcuts;
+        self.tokens([bracket], at..at + 1);
+        self.is_in_run &= self.takes_shortcuts;
     }
 
     fn body(&mut self, nodes: &[Node], shares: bool) {
         for (index, node) in nodes.iter().enumerate() {
-            let start = self.literal_tokens.len();
             match node {
-                Node::Token(token, extent) => {
-                    self.literal_tokens.push(*token);
-                    self.trees(start, extent.clone());
-                }
+                Node::Token(token, extent) => self.tokens([*token], extent.clone()),
                 Node::Group { open, close, inside, extent }
                     if inside.iter().all(|node| matches!(node, Node::Token(..))) =>
                 {
                     let tokens = inside.iter().filter_map(|node| {
                         if let Node::Token(token, _) = node { Some(*token) } else { None }
                     });
-                    [*open]
-                        .into_iter()
-                        .chain(tokens)
-                        .chain([*close])
-                        .for_each(|token| self.literal_tokens.push(token));
-                    self.trees(start, extent.clone());
+                    self.tokens([*open].into_iter().chain(tokens).chain([*close]), extent.clone());
                 }
                 Node::Group { open, close, inside, extent } => {
                     let is_arguments = match &nodes[..index] {
@@ -311,11 +329,11 @@ impl Compiler<'_> {
                         [.., _, Node::Token(bang, _)] => bang.kind() == K::Bang,
                         _ => false,
                     };
-                    self.instruction(Instruction::Bracket(*open), extent.start..extent.start + 1);
+                    self.bracket(*open, extent.start);
                     crate::with_stack(|| {
                         self.body(inside, self.takes_shortcuts && (shares || is_arguments))
                     });
-                    self.instruction(Instruction::Bracket(*close), extent.end - 1..extent.end);
+                    self.bracket(*close, extent.end - 1);
                 }
                 &Node::Variable { dollar, name, ref extent, .. } => match self
                     .program
@@ -325,15 +343,10 @@ impl Compiler<'_> {
                         Substitution { variable, dollar, name, shares, must_not_be_empty: None },
                         extent,
                     ),
-                    None => {
-                        for token in [
-                            dollar.with_spacing(mbe_lexer::Spacing::Touching),
-                            name.with_spacing(mbe_lexer::Spacing::Alone),
-                        ] {
-                            self.literal_tokens.push(token);
-                        }
-                        self.trees(start, extent.clone());
-                    }
+                    None => self.tokens(
+                        [dollar.with_spacing(Spacing::Touching), name.with_spacing(Spacing::Alone)],
+                        extent.clone(),
+                    ),
                 },
                 Node::Repetition { kleene, span, extent, .. }
                     if let Some(&Node::Variable { dollar, name, .. }) = lone_repeated(node)

@@ -125,7 +125,7 @@ struct TranscriptionRecorder<'a> {
 impl TranscriptionObserver for TranscriptionRecorder<'_> {
     fn ran(&mut self, instruction: usize, rounds: &[Round], output: Range<usize>) {
         let kind = match &self.program.instructions[instruction] {
-            Instruction::Trees(_) | Instruction::Bracket(_) => EmissionKind::BodyTokens,
+            Instruction::Tokens(_) => EmissionKind::BodyTokens,
             Instruction::Substitute(substitution) => EmissionKind::Variable(substitution.variable),
             Instruction::Repeat(_) => EmissionKind::EnterRepetition,
             Instruction::EndRepeat => EmissionKind::EndRound,
@@ -163,6 +163,7 @@ impl Rules {
                     recording.output = Some(transcribe(
                         program,
                         &recording.bindings,
+                        &mut scratch.output,
                         limits.tokens,
                         unmarked,
                         &mut recorder,

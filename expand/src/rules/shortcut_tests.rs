@@ -91,6 +91,11 @@ fn spliced(flat: &Stream, rng: &mut Rng, depth: usize) -> Stream {
     out.finish()
 }
 
+fn shares_prefix(rules: &Rules, rule: usize) -> bool {
+    let previous = rules.rules[..rule].last().map(|previous| previous.stepwise());
+    rules.rules[rule].stepwise().fork(previous).shared > 0
+}
+
 #[test]
 fn shortcuts_give_what_single_steps_give() {
     let (limits, mut scratch) = (Limits::default(), Scratch::default());
@@ -112,7 +117,7 @@ fn shortcuts_give_what_single_steps_give() {
         let quick = match rules.apply(RuleKind::Call, &input, &limits, &mut scratch, |same| same) {
             Ok((rule, output)) => {
                 across_splices += usize::from(!input.is_flat());
-                after_prefix += usize::from(rules.rules[rule].shared_prefix > 0);
+                after_prefix += usize::from(shares_prefix(&rules, rule));
                 sharing += usize::from(!output.is_flat());
                 Some((Some(rule), Some(output)))
             }

@@ -7,7 +7,6 @@ use std::ops::Range;
 
 use mbe_hygiene::{SyntaxContext, sym};
 use mbe_lexer::{Fragment, Spacing, Stream, StreamBuilder, Token, TokenKind as K};
-use smallvec::SmallVec;
 
 use super::{
     Bindings, Kleene, Program,
@@ -40,132 +39,170 @@ struct Marker<F> {
 }
 
 impl<F: FnMut(SyntaxContext) -> SyntaxContext> Marker<F> {
-    #[inline]
+    fn new(mark: F) -> Marker<F> {
+        Marker { mark, last: None }
+    }
+
+    #[inline(always)]
     fn marked(&mut self, token: Token) -> Token {
-        let context = match self.last {
+        token.with_context(match self.last {
             Some((before, after)) if before == token.context() => after,
-            _ => self.last.insert((token.context(), (self.mark)(token.context()))).1,
-        };
-        token.with_context(context)
+            _ => self.mark_anew(token.context()),
+        })
+    }
+
+    #[inline(never)]
+    fn mark_anew(&mut self, context: SyntaxContext) -> SyntaxContext {
+        self.last.insert((context, (self.mark)(context))).1
     }
 }
 
-/// The output; or the fault, or none if there would be more than `most_tokens`.
+/// The transcriber's working memory.
+#[derive(Default)]
+pub(super) struct Workspace {
+    out: StreamBuilder,
+    rounds: Vec<Round>,
+}
+
+/// The fault; or none if there would be too many tokens.
+type Failure = Option<Box<Fault>>;
+
+struct Transcriber<'a, F> {
+    program: &'a Program,
+    bindings: &'a Bindings,
+    out: &'a mut StreamBuilder,
+    rounds: &'a mut Vec<Round>,
+    most_tokens: usize,
+    marker: Marker<F>,
+}
+
+#[inline(never)]
 pub(super) fn transcribe(
     program: &Program,
     bindings: &Bindings,
+    workspace: &mut Workspace,
     most_tokens: usize,
     mark: impl FnMut(SyntaxContext) -> SyntaxContext,
     observer: &mut impl TranscriptionObserver,
-) -> Result<Stream, Option<Box<Fault>>> {
-    let literal_tokens = program.literal_tokens.slice();
-    let mut out =
-        StreamBuilder::with_capacity(literal_tokens.len() + 2 * program.instructions.len());
-    let mut marker = Marker { mark, last: None };
-    let mut rounds: SmallVec<[Round; 4]> = SmallVec::new();
+) -> Result<Stream, Failure> {
+    let (Workspace { out, rounds }, marker) = (&mut *workspace, Marker::new(mark));
+    let mut transcriber = Transcriber { program, bindings, out, rounds, most_tokens, marker };
     let mut at = 0;
-    while let Some(instruction) = program.instructions.get(at) {
-        let (current, before) = (at, out.len());
-        let mut fault = None;
-        match instruction {
-            Instruction::Trees(range) => out.extend_trees(
-                literal_tokens[range.clone()].iter().map(|&token| marker.marked(token)),
-            ),
-            Instruction::Bracket(token) => out.push(marker.marked(*token)),
-            Instruction::Substitute(substitution) => {
-                match bindings.find(program, substitution.variable, &rounds) {
-                    Found::Value(Value { start, end, .. })
-                        if start == end
-                            && let Some(span) = substitution.must_not_be_empty =>
-                    {
-                        fault = Some(too_few(span));
-                    }
-                    Found::Value(value) => {
-                        let (source, range) = bindings.tokens(value);
-                        if before + source.len_of(range.clone()) > most_tokens {
-                            return Err(None);
-                        }
-                        let fragment = program.variables[substitution.variable].fragment;
-                        substitute(&mut out, substitution, fragment, source, range, &mut marker);
-                    }
-                    Found::Repeats(_) => {
-                        fault = Some(still_repeating(program, substitution, rounds.len()))
-                    }
-                }
-            }
-            Instruction::Repeat(repeat) => match lockstep_len(program, bindings, repeat, &rounds) {
-                Ok(0) if repeat.kleene == Kleene::AtLeastOne => fault = Some(too_few(repeat.span)),
-                Ok(0) => at = repeat.end,
-                Ok(len) => rounds.push(Round { index: 0, len, opened_at: at }),
-                Err(found) => fault = Some(found),
-            },
-            Instruction::EndRepeat => {
-                if let Some(round) = rounds.pop().filter(|round| round.index + 1 < round.len) {
-                    if before > most_tokens {
-                        return Err(None);
-                    }
-                    at = round.opened_at;
-                    rounds.push(Round { index: round.index + 1, ..round });
-                    if let Instruction::Repeat(repeat) = &program.instructions[at]
-                        && let Some(separator) = repeat.separator
-                    {
-                        out.push(marker.marked(separator));
-                    }
-                }
-            }
-            Instruction::Evaluate(expression) => {
-                match expression.evaluate(program, bindings, &rounds) {
-                    Ok(token) => token.into_iter().for_each(|token| out.push(marker.marked(token))),
-                    Err(found) => fault = Some(found),
-                }
+    while at < program.instructions.len() {
+        let before = transcriber.out.len();
+        let ran = transcriber.run(at);
+        if !matches!(ran, Err(None)) {
+            observer.ran(at, transcriber.rounds, before..transcriber.out.len());
+        }
+        match ran {
+            Ok(last) => at = last + 1,
+            Err(failure) => {
+                *workspace = Workspace::default();
+                return Err(failure);
             }
         }
-        observer.ran(current, &rounds, before..out.len());
-        if fault.is_some() {
-            return Err(fault);
-        }
-        at += 1;
     }
-    Ok(out.finish())
+    Ok(workspace.out.take())
 }
 
-#[inline]
-fn substitute(
-    out: &mut StreamBuilder,
-    substitution: &Substitution,
-    fragment: Fragment,
-    source: &Stream,
-    mut range: Range<usize>,
-    marker: &mut Marker<impl FnMut(SyntaxContext) -> SyntaxContext>,
-) {
-    let entries = &source.slice()[range.clone()];
-    let is_wrapped = match fragment {
-        Fragment::Ident | Fragment::Lifetime => {
-            return out
-                .push(entries[0].with_spacing(Spacing::Alone).with_via(substitution.dollar.pos()));
+impl<F: FnMut(SyntaxContext) -> SyntaxContext> Transcriber<'_, F> {
+    /// Runs an instruction, and returns the one after which to go on.
+    #[inline(always)]
+    fn run(&mut self, at: usize) -> Result<usize, Failure> {
+        let (program, bindings) = (self.program, self.bindings);
+        match &program.instructions[at] {
+            Instruction::Tokens(range) => {
+                for &token in &program.literal_tokens[range.clone()] {
+                    self.out.push(self.marker.marked(token));
+                }
+            }
+            Instruction::Substitute(substitution) => {
+                match bindings.find(program, substitution.variable, self.rounds) {
+                    Found::Value(value) => self.substitute(substitution, value)?,
+                    Found::Repeats(_) => {
+                        return Err(Some(still_repeating(
+                            program,
+                            substitution,
+                            self.rounds.len(),
+                        )));
+                    }
+                }
+            }
+            Instruction::Repeat(repeat) => {
+                match lockstep_len(program, bindings, repeat, self.rounds)? {
+                    0 if repeat.kleene == Kleene::AtLeastOne => {
+                        return Err(Some(too_few(repeat.span)));
+                    }
+                    0 => return Ok(repeat.end),
+                    len => self.rounds.push(Round { index: 0, len, opened_at: at }),
+                }
+            }
+            Instruction::EndRepeat => match self.rounds.last_mut() {
+                Some(round) if round.index + 1 < round.len => {
+                    if self.out.len() > self.most_tokens {
+                        return Err(None);
+                    }
+                    round.index += 1;
+                    if let Instruction::Repeat(repeat) = &program.instructions[round.opened_at]
+                        && let Some(separator) = repeat.separator
+                    {
+                        self.out.push(self.marker.marked(separator));
+                    }
+                    return Ok(round.opened_at);
+                }
+                _ => drop(self.rounds.pop()),
+            },
+            Instruction::Evaluate(expression) => {
+                if let Some(token) = expression.evaluate(program, bindings, self.rounds)? {
+                    self.out.push(self.marker.marked(token));
+                }
+            }
         }
-        Fragment::Tt => false,
-        _ => true,
-    };
-    let mut bracket = |token: Token, kind: K| {
-        marker.marked(token).replaced(kind, sym::EMPTY).with_fragment(fragment)
-    };
-    if is_wrapped {
-        // A fragment that is passed on again keeps one pair of invisible brackets.
-        if entries.first().is_some_and(|first| {
-            first.kind() == K::OpenInvisible && first.tree_len() == entries.len()
-        }) {
-            range = range.start + 1..range.end - 1;
+        Ok(at)
+    }
+
+    #[inline(always)]
+    fn substitute(&mut self, substitution: &Substitution, value: Value) -> Result<(), Failure> {
+        let (source, mut range) = self.bindings.tokens(value);
+        let entries = &source.slice()[range.clone()];
+        let fragment = self.program.variables[substitution.variable].fragment;
+        let lone = match *entries {
+            [] if let Some(span) = substitution.must_not_be_empty => {
+                return Err(Some(too_few(span)));
+            }
+            [token] if token.kind() != K::Splice => Some(token),
+            _ => None,
+        };
+        let len = if lone.is_some() { 1 } else { source.len_of(range.clone()) };
+        if self.out.len() + len > self.most_tokens {
+            return Err(None);
         }
-        out.push(bracket(substitution.dollar, K::OpenInvisible));
-    }
-    if substitution.shares {
-        out.share(source, range)
-    } else {
-        out.copy(source, range)
-    }
-    if is_wrapped {
-        out.push(bracket(substitution.name, K::CloseInvisible));
+        if matches!(fragment, Fragment::Ident | Fragment::Lifetime) {
+            let name = entries[0].with_spacing(Spacing::Alone).with_via(substitution.dollar.pos());
+            self.out.push(name);
+            return Ok(());
+        }
+        let mut bracket = |token: Token, kind: K| {
+            self.marker.marked(token).replaced(kind, sym::EMPTY).with_fragment(fragment)
+        };
+        if fragment != Fragment::Tt {
+            // A fragment that is passed on again keeps one pair of invisible brackets.
+            if entries.first().is_some_and(|first| {
+                first.kind() == K::OpenInvisible && first.tree_len() == entries.len()
+            }) {
+                range = range.start + 1..range.end - 1;
+            }
+            self.out.push(bracket(substitution.dollar, K::OpenInvisible));
+        }
+        match lone {
+            Some(token) => self.out.push(token),
+            None if substitution.shares => self.out.share(source, range),
+            None => self.out.copy(source, range),
+        }
+        if fragment != Fragment::Tt {
+            self.out.push(bracket(substitution.name, K::CloseInvisible));
+        }
+        Ok(())
     }
 }
 

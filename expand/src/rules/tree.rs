@@ -109,7 +109,7 @@ impl Reader<'_> {
             self.reject(fault.help("raise the limit with `--max-nesting`"));
             return Vec::new();
         }
-        let (mut nodes, mut at) = (Vec::new(), range.start);
+        let (mut nodes, mut at) = (Vec::with_capacity(range.len().min(16)), range.start);
         while at < range.end {
             let (start, token) = (at, self.tokens[at]);
             at += token.tree_len();
@@ -133,7 +133,6 @@ impl Reader<'_> {
                 nodes.push(Node::Token(token.with_spacing(spacing), start..at));
             }
         }
-        nodes.shrink_to_fit();
         nodes
     }
 

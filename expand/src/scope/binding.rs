@@ -9,7 +9,8 @@ use super::ModuleId;
 use crate::{
     CrateId, Dialect, HostMacro,
     builtin::table::StdMacro,
-    rules::{DefinitionOptions, Rules},
+    fault::Fault,
+    rules::{CompiledRules, DefinitionOptions, Rules},
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -99,23 +100,34 @@ pub(crate) struct MacroDefinition {
     pub(crate) nesting_limit: usize,
     pub(crate) tokens: Stream,
     /// Most of a dependency's macros are never called, so they are never read.
-    pub(crate) rules: OnceLock<Rules>,
+    pub(crate) compiled: OnceLock<CompiledRules>,
+    /// Read again, and kept, only to explain a call.
+    pub(crate) rules: OnceLock<Box<Rules>>,
 }
 
 impl MacroDefinition {
-    pub(crate) fn rules(&self) -> &Rules {
-        self.rules_given(&|_| true)
+    pub(crate) fn compiled(&self) -> &CompiledRules {
+        self.compiled.get_or_init(|| CompiledRules::of(&self.read(&|_| true)))
     }
 
-    pub(crate) fn rules_given(&self, has_feature: &dyn Fn(&str) -> bool) -> &Rules {
-        self.rules.get_or_init(|| {
-            let options = DefinitionOptions {
-                dialect: self.dialect,
-                nesting_limit: self.nesting_limit,
-                has_feature,
-            };
-            Rules::parse(self.keyword, &self.tokens, &options)
-        })
+    pub(crate) fn rules(&self) -> &Rules {
+        self.rules.get_or_init(|| Box::new(self.read(&|_| true)))
+    }
+
+    /// Compiles the rules, and returns their faults in a crate with these features.
+    pub(crate) fn check(&self, has_feature: &dyn Fn(&str) -> bool) -> Vec<Fault> {
+        let rules = self.read(has_feature);
+        self.compiled.get_or_init(|| CompiledRules::of(&rules));
+        rules.faults
+    }
+
+    fn read(&self, has_feature: &dyn Fn(&str) -> bool) -> Rules {
+        let (dialect, nesting_limit) = (self.dialect, self.nesting_limit);
+        Rules::parse(
+            self.keyword,
+            &self.tokens,
+            &DefinitionOptions { dialect, nesting_limit, has_feature },
+        )
     }
 }
 

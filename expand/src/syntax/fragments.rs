@@ -61,6 +61,19 @@ pub(crate) fn can_begin(
     }
 }
 
+/// Whether the tree that begins with `token` is such a fragment, as is plain without a parser.
+#[inline]
+pub(crate) fn is_whole_fragment(fragment: Fragment, token: Token) -> bool {
+    use Fragment::*;
+    match (fragment, opened_fragment(token)) {
+        (Expr | Expr2021, Some(captured)) => matches!(captured, Expr | Expr2021 | Literal),
+        (Expr | Expr2021, None) => token.is_name() || token.kind().is_literal(),
+        (Ty | Item | Block, Some(captured)) => captured == fragment,
+        (Ty | Path, None) => token.is_name(),
+        _ => false,
+    }
+}
+
 /// Where a fragment ends.
 pub(crate) struct FragmentEnd {
     /// The number of whole tokens that it takes.

@@ -29,5 +29,5 @@ pub(crate) use entry::{
     Position, Visibility,
 };
 pub(crate) use event::{Event, Insertion, ItemSize, Role, Scope};
-pub(crate) use fragments::{FragmentEnd, can_begin, parse_fragment, regroup};
+pub(crate) use fragments::{FragmentEnd, can_begin, is_whole_fragment, parse_fragment, regroup};
 pub(crate) use parser::{Helpers, Options, Parsed, Parser, SyntaxError, describe};

@@ -16,6 +16,9 @@ use super::{
 };
 use crate::{Dialect, lint::Lints};
 
+/// This many levels of nesting fit well within the stack that `with_stack` keeps free.
+const LEVELS_PER_STACK_CHECK: usize = 8;
+
 /// A production failed; the reason is the parser's last error.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Failed;
@@ -120,6 +123,7 @@ pub(super) struct Checkpoint {
 }
 
 impl<'a> Parser<'a> {
+    #[inline]
     pub(crate) fn new(tokens: &'a [Token], options: Options<'a>) -> Parser<'a> {
         Parser {
             tokens,
@@ -136,13 +140,23 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Gives the parser empty vectors that already have room.
+    #[inline]
+    pub(crate) fn writing_to(mut self, spare: (Vec<Event>, Vec<Entry>)) -> Parser<'a> {
+        (self.out.events, self.out.outline) = spare;
+        self
+    }
+
     /// Parses all the tokens as what stands in `position`.
+    #[inline]
     pub(crate) fn parse(mut self, position: Position) -> Result<Parsed, SyntaxError> {
-        if !self.options.defers_bodies {
-            self.out.events.reserve(self.tokens.len().min(1 << 12) * 3 / 2);
-        }
+        let parsed = self.all_as(position);
+        self.finish(parsed)
+    }
+
+    fn all_as(&mut self, position: Position) -> Parse {
         let end = self.tokens.len();
-        let parsed = match position {
+        match position {
             Position::File => self.file(),
             Position::Statements => self.statements(),
             Position::Expression(slot) => {
@@ -157,13 +171,12 @@ impl<'a> Parser<'a> {
             Position::Pattern(slot) => self.pattern_in(slot, end),
             Position::Type { allows_plus } => self.type_in(allows_plus, end),
             _ => self.items(position),
-        };
-        self.finish(parsed)
+        }
     }
 
     /// Parses what an [`Entry::Body`] left.
     pub(crate) fn parse_body(mut self, position: Position) -> Parsed {
-        self.out.events.reserve(self.tokens.len() * 3 / 2);
+        self.out.events.reserve(self.tokens.len().min(1 << 12) * 3 / 2);
         let start = self.checkpoint();
         if self.function_or_constant(position).is_err() {
             self.rewind(start);
@@ -176,6 +189,7 @@ impl<'a> Parser<'a> {
         self.out
     }
 
+    #[inline]
     pub(super) fn finish(mut self, parsed: Parse) -> Result<Parsed, SyntaxError> {
         let complete = parsed.and_then(|()| match self.at_end() {
             true => Ok(()),
@@ -303,10 +317,12 @@ impl<'a> Parser<'a> {
     }
 
     /// Takes `kind` off the front of the token, as `>` off `>>=`.
+    #[inline]
     pub(super) fn eat_part(&mut self, kind: K, role: Role) -> bool {
-        if self.eat(kind, role) {
-            return true;
-        }
+        self.eat(kind, role) || (self.kind().text().len() > 1 && self.split_off(kind, role))
+    }
+
+    fn split_off(&mut self, kind: K, role: Role) -> bool {
         let Some((_, rest)) = self.kind().unglue().filter(|&(first, _)| first == kind) else {
             return false;
         };
@@ -406,9 +422,18 @@ impl<'a> Parser<'a> {
             return self.too_deep();
         }
         self.depth += 1;
-        let parsed = crate::with_stack(|| production(self));
+        let parsed = if self.depth.is_multiple_of(LEVELS_PER_STACK_CHECK) {
+            self.with_stack(production)
+        } else {
+            production(self)
+        };
         self.depth -= 1;
         parsed
+    }
+
+    #[inline(never)]
+    fn with_stack<T>(&mut self, production: impl FnOnce(&mut Self) -> Parse<T>) -> Parse<T> {
+        crate::with_stack(|| production(self))
     }
 
     #[cold]
@@ -565,14 +590,31 @@ impl<'a> Parser<'a> {
     /// A bracketed list, from its opening bracket.
     pub(super) fn list(&mut self, open: Role, element: impl FnMut(&mut Self) -> Parse) -> Parse {
         let close = self.kind().opens().map_or(K::Gt, |delimiter| delimiter.close());
+        let events = self.out.events.len();
         if close == K::Gt {
             self.eat_part(K::Lt, open);
         } else {
             self.bump(open)
         }
         self.separated(close, element)?;
-        self.eat_part(close, Role::CloseList);
+        let role = if self.keeps_on_one_line(events) { Role::Postfix } else { Role::CloseList };
+        self.eat_part(close, role);
         Ok(())
+    }
+
+    /// `f()`, `f(x)` and `Vec<T>` gain nothing from a line break. If the list that opens at this
+    /// event is so short, its bracket is made to open no group.
+    #[inline]
+    fn keeps_on_one_line(&mut self, events: usize) -> bool {
+        match &mut self.out.events[events..] {
+            [_, Event::Token { kind: K::Str | K::ByteStr | K::CStr, .. }] => false,
+            [Event::Token { role: role @ Role::OpenTight, .. }]
+            | [Event::Token { role: role @ Role::OpenTight, .. }, Event::Token { .. }] => {
+                *role = Role::Tight;
+                true
+            }
+            _ => false,
+        }
     }
 
     /// Parentheses that hold a tuple or one thing. Returns whether it is a tuple.

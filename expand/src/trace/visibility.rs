@@ -188,7 +188,7 @@ impl<'t> Surroundings<'t> {
     ) -> impl Iterator<Item = (Symbol, &'t Binding)> {
         let is_own = body == self.step.entry().body;
         unit.steps.iter().zip(0..).filter_map(move |(data, step)| {
-            let binding = data.binding.as_ref()?;
+            let binding = data.binding.as_deref()?;
             let module = match unit.table.outer {
                 // Another body's imports are its own.
                 Some(_) if !is_own && unit.table.has_members() => return None,
