@@ -17,6 +17,7 @@ use salsa::Setter;
 use crate::{
     CrateId, CrateSpec, Diagnostic, Focus, FocusError, Host, Level, Limits, Program, View,
     atlas::Atlas,
+    fault::Cause,
     focus::{Finder, Focused},
     names::Resolved,
     print::{Definitions, Printer},
@@ -263,7 +264,7 @@ impl Engine {
             .faults
             .iter()
             .chain(remarks().flat_map(|it| &it.faults))
-            .any(|fault| fault.level == Level::Error);
+            .any(|fault| fault.level == Level::Error || fault.cause == Cause::Refused);
         let imported =
             (!has_failed).then(|| remarks().flat_map(|it| &it.imported).copied().collect());
         let items = crate_text(&self.db, self.db.shared().key(TableId::primary(krate)), imported);

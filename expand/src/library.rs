@@ -35,6 +35,8 @@
 use mbe_hygiene::{Edition, Span};
 use mbe_lexer::Stream;
 
+use crate::Level;
+
 /// A crate of macros that the host runs. Put it in a [`CrateSpec`](crate::CrateSpec::library).
 pub trait MacroLibrary: Send + Sync {
     /// The macros that the crate exports. It is asked when a name is first looked up there.
@@ -46,6 +48,12 @@ pub trait MacroLibrary: Send + Sync {
 
     /// Runs one macro. Equal calls should give equal results, since results are reused.
     fn expand(&self, call: &HostCall<'_>) -> HostOutput;
+
+    /// How serious it is when either of the above fails. A library that the user chose not to run
+    /// can make that a warning. Either way the call stays as written.
+    fn failure_level(&self) -> Level {
+        Level::Error
+    }
 }
 
 /// One macro of a [`MacroLibrary`].

@@ -23,7 +23,7 @@ impl Lint {
         Lint::EarlyHelper,
     ];
 
-    pub(crate) fn name(self) -> &'static str {
+    fn name(self) -> &'static str {
         match self {
             Lint::OutOfScopeCall => "out_of_scope_macro_calls",
             Lint::ExportArguments => "invalid_macro_export_arguments",
@@ -84,7 +84,7 @@ impl Lints {
         Some(fault.level(self.level(lint)?).code(lint.name()))
     }
 
-    pub(crate) fn level(self, lint: Lint) -> Option<Level> {
+    fn level(self, lint: Lint) -> Option<Level> {
         let own = self.settings[lint as usize];
         match if own == Setting::Warn { self.warnings.unwrap_or(own) } else { own } {
             Setting::Allow => None,

@@ -126,6 +126,20 @@ fn a_panic_a_crash_and_a_hang_each_fail_one_call() {
 }
 
 #[test]
+fn a_call_that_was_not_run_is_no_error_and_keeps_the_macros_that_it_may_need() {
+    let folder = with("macro_rules! one { () => { 1 } }\nm::hangs!(one!());");
+    let outcome = run(&folder, &format!("expand {FLAGS} --no-proc-macros"));
+    expect_pieces(&outcome, 0, &["macro_rules! one", "1 warning"]);
+    expect_pieces(&run(&folder, &format!("why a.rs:2 {FLAGS} --no-proc-macros")), 0, &["not run"]);
+
+    // Without its source, not even the names of a library's macros are known.
+    let library = format!("m.{}", std::env::consts::DLL_EXTENSION);
+    folder.write(&library, "");
+    let line = format!("check a.rs --extern m={library} --no-proc-macros");
+    expect_pieces(&run(&folder, &line), 0, &["warning: cannot run `hangs`"]);
+}
+
+#[test]
 fn no_proc_macros_runs_nothing() {
     let folder = with("m::hangs!();\nconst L: u32 = line!();");
     check(

@@ -121,15 +121,15 @@ fn expand(session: &Session, console: Console) -> Result<Status> {
     let text =
         if is_exact { (&expanded.text).into() } else { console.palette.code(&expanded.text) };
     console.print(|out| out.write_all(text.as_bytes()))?;
-    Ok(console.diagnostics(&session.graded(expanded.diagnostics)))
+    Ok(console.diagnostics(&expanded.diagnostics))
 }
 
 fn check(session: &Session, format: MessageFormat, console: Console) -> Result<Status> {
-    let diagnostics = session.graded(if session.view == View::default() {
+    let diagnostics = if session.view == View::default() {
         session.engine.check(session.krate)
     } else {
         session.expand()?.diagnostics
-    });
+    };
     match format {
         MessageFormat::Human if diagnostics.is_empty() && io::stderr().is_terminal() => {
             console.remark("every macro expands; types were not checked");
@@ -151,7 +151,7 @@ fn profile(session: &Session, format: ProfileFormat, console: Console) -> Result
         ProfileFormat::Json => report::write_json_profile(out, &profile),
         ProfileFormat::Folded => report::write_folded_profile(out, &profile),
     })?;
-    Ok(console.diagnostics(&session.graded(trace.diagnostics().to_vec())))
+    Ok(console.diagnostics(trace.diagnostics()))
 }
 
 fn trace(
@@ -170,5 +170,5 @@ fn trace(
     if trace.steps().next().is_none() && io::stderr().is_terminal() {
         console.remark("no macro is expanded here; --std opens the standard library's");
     }
-    Ok(console.diagnostics(&session.graded(trace.diagnostics().to_vec())))
+    Ok(console.diagnostics(trace.diagnostics()))
 }

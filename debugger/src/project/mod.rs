@@ -21,8 +21,7 @@ use std::{
 
 use anyhow::{Context, anyhow, bail};
 use mbe_expand::{
-    Cfg, CrateId, CrateSpec, Diagnostic, Engine, Expanded, Focus, FocusError, Level, View,
-    trace::Trace,
+    Cfg, CrateId, CrateSpec, Engine, Expanded, Focus, FocusError, View, trace::Trace,
 };
 
 pub(crate) use self::{
@@ -161,19 +160,6 @@ impl Session {
     /// Whether the crate's root is standard input.
     pub(crate) fn reads_stdin(&self) -> bool {
         self.path.as_deref().is_some_and(is_stdin)
-    }
-
-    /// The diagnostics as the user should get them: a call that they chose not to run is no error.
-    pub(crate) fn graded(&self, mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
-        if self.options.expansion.no_proc_macros {
-            for diagnostic in &mut diagnostics {
-                let mut texts = [&diagnostic.message].into_iter().chain(&diagnostic.notes);
-                if texts.any(|text| text.contains(procedural::NOT_RUN)) {
-                    diagnostic.level = Level::Warning;
-                }
-            }
-        }
-        diagnostics
     }
 
     /// The part of the crate that the user asked for, as code.

@@ -91,8 +91,7 @@ impl Loader {
     }
 
     fn show(&self, trace: Arc<Trace>, checked: Option<Vec<CompilerError>>) -> Arc<Model> {
-        let diagnostics = self.session.graded(trace.diagnostics().to_vec());
-        let model = Arc::new(Model::new(trace, self.session.view.clone(), &diagnostics, checked));
+        let model = Arc::new(Model::new(trace, self.session.view.clone(), checked));
         self.send(Event::Loaded(model.clone()));
         model
     }

@@ -58,27 +58,22 @@ pub(super) enum Report {
 }
 
 impl Model {
-    /// `diagnostics` are the trace's, with the levels that the user should see. `checked` are the
-    /// errors of `cargo check`, if that has run.
-    pub(super) fn new(
-        trace: Arc<Trace>,
-        view: View,
-        diagnostics: &[Diagnostic],
-        checked: Option<Vec<CompilerError>>,
-    ) -> Model {
+    /// `checked` are the errors of `cargo check`, if that has run.
+    pub(super) fn new(trace: Arc<Trace>, view: View, checked: Option<Vec<CompilerError>>) -> Model {
         let (problems, profile, is_checked) = (Vec::new(), OnceLock::new(), checked.is_some());
         let mut model = Model { nodes: nodes(&trace), trace, view, problems, is_checked, profile };
-        model.add_diagnostics(diagnostics, Level::Error);
+        model.add_diagnostics(Level::Error);
         checked.into_iter().flatten().for_each(|error| model.add_compiler_error(error));
         if model.problems.is_empty() {
-            model.add_diagnostics(diagnostics, Level::Warning);
+            model.add_diagnostics(Level::Warning);
         }
         model
     }
 
-    fn add_diagnostics(&mut self, diagnostics: &[Diagnostic], level: Level) {
+    fn add_diagnostics(&mut self, level: Level) {
+        let trace = self.trace.clone();
         for (index, diagnostic) in
-            diagnostics.iter().enumerate().filter(|(_, it)| it.level == level)
+            trace.diagnostics().iter().enumerate().filter(|(_, it)| it.level == level)
         {
             let step = self.trace.step_of_diagnostic(index);
             let (node, tab) = (step.map(|it| it.id() - 1), best_tab(step, diagnostic));

@@ -45,8 +45,7 @@ fn model(source: &str) -> Arc<Model> {
     let mut engine = Engine::new(Arc::new(MemoryHost::default().with_file("main.rs", source)));
     let krate = engine.add_crate(CrateSpec::new("main", "main.rs"));
     let trace = engine.trace(krate, &View::default()).unwrap();
-    let diagnostics = trace.diagnostics().to_vec();
-    Arc::new(Model::new(Arc::new(trace), View::default(), &diagnostics, None))
+    Arc::new(Model::new(Arc::new(trace), View::default(), None))
 }
 
 struct Tester {

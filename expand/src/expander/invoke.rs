@@ -331,6 +331,7 @@ impl Expander<'_> {
         }
         let failed = |why: String| {
             Fault::new(Cause::Refused, call.span, format!("procedural macro `{name}` {why}"))
+                .level(library.failure_level())
         };
         Ok(regroup(&ran.result.map_err(failed)?, self.world.limits().nesting))
     }
@@ -390,24 +391,15 @@ impl Expander<'_> {
         inner: Surroundings,
     ) {
         let home = self.unit.hygiene.mark_data(inner.within).map(|data| TableId(data.home.0));
-        if let Some(level) = call
-            .lints
-            .level(Lint::TrailingSemicolon)
-            .filter(|_| home.is_some_and(|home| !home.is_dependency()))
-        {
-            let fault = Fault::new(
-                Cause::Other,
-                span,
-                "trailing semicolon in macro used in expression position",
-            )
-            .level(level);
-            let fault = fault
-                .code(Lint::TrailingSemicolon.name())
-                .label(call.span, "this call stands for an expression");
-            self.report(
-                fault.help("remove the `;` from the rule, or put one after the call"),
-                inner.within,
-            );
+        if home.is_none_or(|home| home.is_dependency()) {
+            return;
+        }
+        let message = "trailing semicolon in macro used in expression position";
+        let fault = Fault::new(Cause::Other, span, message)
+            .label(call.span, "this call stands for an expression")
+            .help("remove the `;` from the rule, or put one after the call");
+        if let Some(fault) = call.lints.grade(Lint::TrailingSemicolon, fault) {
+            self.report(fault, inner.within);
         }
     }
 

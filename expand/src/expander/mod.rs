@@ -192,8 +192,9 @@ impl<'a> Expander<'a> {
 
     fn define_library(&mut self) {
         let (table, krate) = (&mut self.unit.table, self.world.table.krate());
-        match self.world.spec().library.as_ref().map(|library| library.macros()) {
-            Some(Ok(macros)) => {
+        let Some(library) = &self.world.spec().library else { return };
+        match library.macros() {
+            Ok(macros) => {
                 for declared in macros {
                     let name = Name(
                         mbe_hygiene::Symbol::intern(&declared.name),
@@ -209,7 +210,7 @@ impl<'a> Expander<'a> {
                     );
                 }
             }
-            failed => table.unavailable = failed.and_then(Result::err).map(Into::into),
+            Err(reason) => table.unavailable = Some((reason.into(), library.failure_level())),
         }
     }
 

@@ -144,13 +144,14 @@ impl Expander<'_> {
             _ => return Ok(Err(self.not_found(path, kind, around))),
         };
         let name = path.last();
-        if let Target::Unavailable(reason) = &binding.target {
+        if let Target::Unavailable(reason, level) = &binding.target {
             return Ok(Err(Fault::new(
                 Cause::Refused,
                 path.span(),
                 format!("cannot run `{name}`"),
             )
-            .note(&**reason)));
+            .note(&**reason)
+            .level(*level)));
         }
         if !answers(&binding, kind) {
             return Ok(Err(self.not_found(path, kind, around)));

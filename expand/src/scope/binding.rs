@@ -7,7 +7,7 @@ use mbe_lexer::{Stream, Token};
 
 use super::ModuleId;
 use crate::{
-    CrateId, Dialect, HostMacro,
+    CrateId, Dialect, HostMacro, Level,
     builtin::table::StdMacro,
     fault::Fault,
     rules::{CompiledRules, DefinitionOptions, Rules},
@@ -67,8 +67,8 @@ pub(crate) enum Target {
     /// Something in the standard library, whose source is not read, by its last segment; empty
     /// for a crate's root.
     Std(Symbol),
-    /// Anything in a crate of procedural macros that could not be loaded, and why.
-    Unavailable(Arc<str>),
+    /// Anything in a crate of procedural macros that could not be loaded: why, and how serious that is.
+    Unavailable(Arc<str>, Level),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

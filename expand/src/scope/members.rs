@@ -110,7 +110,7 @@ impl<'a> Resolver<'a> {
                     .map_or(Lookup::Missing, |found| public(Target::Macro(Macro::Std(found))))
             }
             Target::Std(_) => public(Target::Std(name.0)),
-            Target::Unavailable(_) => public(container.clone()),
+            Target::Unavailable(..) => public(container.clone()),
             _ => Lookup::Missing,
         }
     }
@@ -121,9 +121,9 @@ impl<'a> Resolver<'a> {
             self.is_uncertain.set(self.is_uncertain.get() | is_uncertain);
             return binding.into();
         }
-        if let Some(reason) = &self.table.unavailable {
+        if let Some((reason, level)) = &self.table.unavailable {
             return Lookup::Found(Binding::public(
-                Target::Unavailable(reason.clone()),
+                Target::Unavailable(reason.clone(), *level),
                 Origin::Item,
             ));
         }
@@ -245,13 +245,13 @@ impl<'a> Resolver<'a> {
                 {
                     self.member_of(&root, name, namespace)
                 }
-                None | Some(Target::Std(_) | Target::Unavailable(_))
+                None | Some(Target::Std(_) | Target::Unavailable(..))
                     if namespace != Namespace::Macro =>
                 {
                     self.is_uncertain.set(true);
                     continue;
                 }
-                None | Some(Target::Unavailable(_)) => continue,
+                None | Some(Target::Unavailable(..)) => continue,
                 Some(source) => self.member_of(&source, name, namespace),
             };
             match (found, &mut outcome) {

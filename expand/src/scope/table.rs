@@ -129,7 +129,7 @@ pub(crate) struct Table {
     /// The standard library's own `#[prelude_import]`.
     pub(super) prelude: Option<u32>,
     /// Why a crate of procedural macros has none.
-    pub(crate) unavailable: Option<Arc<str>>,
+    pub(crate) unavailable: Option<(Arc<str>, crate::Level)>,
 }
 
 impl Table {

@@ -11,12 +11,15 @@ use std::{
     sync::{Arc, OnceLock},
 };
 
-use mbe_expand::library::{HostCall, HostMacro, HostOutput, MacroLibrary};
+use mbe_expand::{
+    Level,
+    library::{HostCall, HostMacro, HostOutput, MacroLibrary},
+};
 
 pub(super) use self::{server::Runner, source::SourceCrate};
 
 /// What a call is told when the user has turned procedural macros off.
-pub(super) const NOT_RUN: &str = "was not run, because of --no-proc-macros";
+const NOT_RUN: &str = "was not run, because of --no-proc-macros";
 
 /// Where a library's machine code comes from.
 pub(super) enum Origin {
@@ -83,5 +86,9 @@ impl MacroLibrary for Library {
             Ok(file) => runner.expand(&file, call),
             Err(why) => HostOutput::failed(format!("cannot run: {why}")),
         }
+    }
+
+    fn failure_level(&self) -> Level {
+        if self.runner.is_some() { Level::Error } else { Level::Warning }
     }
 }
