@@ -184,13 +184,7 @@ impl Engine {
         }
         let (sources, focused) = self.focus(krate, view, usize::MAX)?;
         let bodies = |body: u32| sources.bodies[body as usize].clone();
-        let mut verdict = Verdict {
-            files: sources.files.iter().map(|file| &**file).collect(),
-            ..Verdict::default()
-        };
-        sources.units().for_each(|(body, resolved)| {
-            verdict.add(body, &resolved.unit.faults, &resolved.unit.hygiene)
-        });
+        let verdict = Verdict::of(&sources);
         let imported: Vec<DefinitionKey> =
             sources.units().flat_map(|(_, resolved)| &resolved.unit.imported).copied().collect();
         let leaves_calls = !view.only.is_empty()

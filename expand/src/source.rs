@@ -53,7 +53,7 @@ impl SourceText {
     }
 
     /// The byte at a line and column, or the line's end if it is shorter.
-    pub fn offset(&self, line: u32, column: u32) -> Option<usize> {
+    pub(crate) fn offset(&self, line: u32, column: u32) -> Option<usize> {
         let range = self.line_range(line)?;
         let found = self.text[range.clone()].char_indices().nth(column.saturating_sub(1) as usize);
         Some(found.map_or(range.end, |(at, _)| range.start + at))

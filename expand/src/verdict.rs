@@ -6,6 +6,7 @@ use crate::{
     Diagnostic, Level, Location,
     atlas::{Atlas, FileMap},
     fault::{Cause, Fault},
+    trace::Sources,
 };
 
 /// A diagnostic, with its fault and the body that has it, unless it is the lexer's.
@@ -19,6 +20,15 @@ pub(crate) struct Verdict<'a> {
 }
 
 impl<'a> Verdict<'a> {
+    pub(crate) fn of(sources: &'a Sources) -> Verdict<'a> {
+        let files = sources.files.iter().map(|file| &**file).collect();
+        let mut verdict = Verdict { files, faults: Vec::new() };
+        for (body, resolved) in sources.units() {
+            verdict.add(body, &resolved.unit.faults, &resolved.unit.hygiene);
+        }
+        verdict
+    }
+
     pub(crate) fn add(&mut self, body: Option<u32>, faults: &'a [Fault], hygiene: &'a Hygiene) {
         self.faults.extend(faults.iter().map(|fault| (body, fault, hygiene)));
     }

@@ -47,6 +47,7 @@ impl SyntaxContext {
     }
 
     /// Whether it belongs to one private layer, and means nothing outside it.
+    #[doc(hidden)]
     #[inline]
     pub fn is_private(self) -> bool {
         self.0 & PRIVATE != 0

@@ -106,6 +106,7 @@ impl Symbol {
     }
 
     /// Whether this keyword can be a segment of a path.
+    #[doc(hidden)]
     #[inline]
     pub fn is_path_keyword(self) -> bool {
         matches!(

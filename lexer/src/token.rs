@@ -168,6 +168,7 @@ impl TokenKind {
     }
 
     /// An operator's first character and the rest, as `>>=` gives `>` and `>=`.
+    #[doc(hidden)]
     #[inline]
     pub fn unglue(self) -> Option<(TokenKind, TokenKind)> {
         if self.text().len() < 2 {
@@ -213,6 +214,7 @@ impl Delimiter {
 
 /// What follows a token in the source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Spacing {
     /// A gap.
     Alone,
@@ -431,6 +433,7 @@ impl Token {
     }
 
     /// Whether this `#` begins an attribute that was written as `/** … */` or `/*! … */`.
+    #[doc(hidden)]
     #[inline]
     pub fn is_block_doc_comment(self) -> bool {
         self.detail == Detail::BlockDocComment
@@ -449,6 +452,7 @@ impl Token {
     }
 
     /// The same token in another edition.
+    #[doc(hidden)]
     #[inline]
     pub fn with_edition(self, edition: Edition) -> Token {
         Token { edition, ..self }

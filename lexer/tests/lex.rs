@@ -11,7 +11,7 @@ fn check(edition: Edition, text: &str, expected: Expect) {
     let tokens = lexed.stream.tokens().map(|token| match token.spacing() {
         Spacing::Alone => format!("{token:?}"),
         Spacing::Joint => format!("{token:?}~"),
-        Spacing::Touching => format!("{token:?}^"),
+        _ => format!("{token:?}^"),
     });
     let mut lines = vec![tokens.collect::<Vec<_>>().join(" ")];
     lines.extend(lexed.errors.iter().map(ToString::to_string));

@@ -63,12 +63,7 @@ impl Program {
         let printer = Printer::new(&sources.output, &view, Definitions::Needed(&[]));
         let printed = printer.with_bodies(&bodies).with_origins().whole(&sources.krate, 0);
         let mut occurrences: FxHashMap<Origin, Vec<(Symbol, Origin)>> = FxHashMap::default();
-        let mut verdict = Verdict {
-            files: sources.files.iter().map(|file| &**file).collect(),
-            ..Verdict::default()
-        };
         for (body, resolved) in sources.units() {
-            verdict.add(body, &resolved.unit.faults, &resolved.unit.hygiene);
             for found in &resolved.names.occurrences {
                 occurrences
                     .entry((body, found.at))
@@ -109,8 +104,11 @@ impl Program {
         let bindings = uses
             .filter_map(|(index, name, binding)| Some(((index, name), *indices.get(&binding)?)))
             .collect();
-        let diagnostics =
-            verdict.reported(&sources.atlas, &[]).into_iter().map(|(it, _)| it).collect();
+        let diagnostics = Verdict::of(&sources)
+            .reported(&sources.atlas, &[])
+            .into_iter()
+            .map(|(it, _)| it)
+            .collect();
         Program { tokens: tokens.into_iter().collect(), origins, bindings, diagnostics, sources }
     }
 
