@@ -183,6 +183,8 @@ impl Scratch {
         if self.visits.len() < program.positions.len() {
             self.visits.resize(program.positions.len(), 0);
         }
+        // `$($($v:vis),+)*` can take nothing for ever, and so matches in endless ways.
+        let mut empty_captures = 0;
         loop {
             let (at, token) = (cursor.at, cursor.token);
             let (claims, mut claimant) = self.weigh(program, cursor, observer);
@@ -195,9 +197,10 @@ impl Scratch {
                     observer.acts(at, token, || Action::TookToken);
                     std::mem::swap(&mut self.live, &mut self.next);
                     cursor.bump();
+                    empty_captures = 0;
                     continue;
                 }
-                (0, 1) => {}
+                (0, 1) if empty_captures <= program.positions.len() => {}
                 _ => {
                     observer.acts(at, token, || Action::Ambiguous);
                     return Match::Fatal;
@@ -220,6 +223,7 @@ impl Scratch {
             let variable_index = variable as usize;
             match taken {
                 Ok(value) => {
+                    empty_captures = if value.start == value.end { empty_captures + 1 } else { 0 };
                     let (source, range) = self.bindings.tokens(value);
                     observer.acts(at, token, || Action::Captured {
                         variable: variable_index,
