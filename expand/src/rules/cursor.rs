@@ -252,8 +252,9 @@ impl<'a> Cursor<'a> {
                 tree_ends.push(copy.len());
             }
             let parsed = parse_fragment(fragment, copy.entries_mut(), nesting_limit);
-            let reached = parsed.as_ref().map_or_else(|error| error.at, |end| end.len);
-            if ahead.at_group_end() || reached < tree_ends[tree_ends.len() - LOOKAHEAD] {
+            // An error can blame an early token for a late one, so only the whole group settles it.
+            let is_settled = |end: &FragmentEnd| end.len < tree_ends[tree_ends.len() - LOOKAHEAD];
+            if ahead.at_group_end() || parsed.as_ref().is_ok_and(is_settled) {
                 break parsed?;
             }
         };
