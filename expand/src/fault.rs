@@ -66,6 +66,16 @@ impl Site {
             (None, None) => Site::On(whole),
         }
     }
+
+    pub(crate) fn of_error(error: &SyntaxError, tokens: &[Token], whole: Span) -> Site {
+        match error.at.checked_sub(1) {
+            _ if error.is_spelling => Site::On(tokens[error.at].span()),
+            Some(before) if error.is_gap => {
+                Site::After(Site::of_token(tokens, before, whole).span())
+            }
+            _ => Site::of_token(tokens, error.at, whole),
+        }
+    }
 }
 
 impl From<Span> for Site {
@@ -115,10 +125,7 @@ impl Fault {
         tokens: &[Token],
         whole: Span,
     ) -> Box<Fault> {
-        let site = match error.at.checked_sub(1).filter(|_| error.is_gap) {
-            Some(before) => Site::After(Site::of_token(tokens, before, whole).span()),
-            None => Site::of_token(tokens, error.at, whole),
-        };
+        let site = Site::of_error(&error, tokens, whole);
         let mut fault =
             Fault::new(if error.is_limit { Cause::Other } else { cause }, site, error.message);
         fault.help = error.help;

@@ -7,7 +7,7 @@ use super::{Action, Attempt, Outcome, Recording, Rules, State, program::Position
 use crate::{
     fault::{Cause, Fault, Site},
     print::abridged,
-    syntax::describe,
+    syntax::{describe, second_look},
 };
 
 impl Rules {
@@ -97,6 +97,29 @@ impl Recording {
             .or_else(|| self.attempts.iter().rev().max_by_key(moves))
     }
 
+    /// Where rustc's first error is, and why, if it trips over a fragment as it tries the rules again.
+    fn misreading(&self, rules: &Rules, call: Span) -> Option<(Site, String)> {
+        let decisive = self.decisive.map(|index| &self.attempts[index].last().action);
+        if matches!(decisive, Some(Action::ParserFailed { .. })) {
+            return None;
+        }
+        let tried = &self.attempts[..self.decisive.map_or(self.attempts.len(), |index| index + 1)];
+        let mut states = tried.iter().flat_map(|it| it.states.iter().map(|state| (it.rule, state)));
+        states.find_map(|(rule, state)| {
+            let Action::Captured { variable, .. } = state.action else { return None };
+            let fragment = rules.rules[rule].stepwise().variables[variable].fragment;
+            let tokens = &self.input.slice()[state.at..];
+            let error = second_look(fragment, tokens, self.nesting_limit)?;
+            let text = format!(
+                "rustc points here, having read on past `{}` of rule {}: {}",
+                rules.declaration(rule, variable),
+                rule + 1,
+                error.message
+            );
+            Some((Site::of_error(&error, tokens, call), text))
+        })
+    }
+
     /// The error for a call that matched no rule, where rustc puts it.
     pub(crate) fn fault(&self, rules: &Rules, name: Symbol, call: Span) -> Box<Fault> {
         let Some(closest) = self.blamed(rules) else {
@@ -111,15 +134,9 @@ impl Recording {
         let at_end = state.token.kind() == K::Eof;
         let mut fault = match &state.action {
             Action::ParserFailed { variable, error } => {
-                let mut fault =
-                    Fault::from_syntax(Cause::CommittedParser, error.clone(), tokens, call);
-                if error.is_spelling {
-                    fault.labels[0].0 = Site::On(tokens[error.at].span());
-                }
-                fault.saying(format!(
-                    "while parsing `{}`",
-                    rules.declaration(closest.rule, *variable)
-                ))
+                Fault::from_syntax(Cause::CommittedParser, error.clone(), tokens, call).saying(
+                    format!("while parsing `{}`", rules.declaration(closest.rule, *variable)),
+                )
             }
             Action::Ambiguous => {
                 let message = format!(
@@ -144,6 +161,9 @@ impl Recording {
                     .saying(format!("rule {} wanted {wanted} here", closest.rule + 1))
             }
         };
+        if let Some(first) = self.misreading(rules, call).filter(|&(other, _)| other != site) {
+            fault.labels.insert(0, first);
+        }
         let program = rules.rules[closest.rule].stepwise();
         let stopped = state.waiting.iter().find(|&&(_, fits)| fits).or(state.waiting.first());
         if let Some(&(position, _)) = stopped {

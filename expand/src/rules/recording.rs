@@ -17,6 +17,7 @@ use crate::{Limits, fault::Fault, syntax::SyntaxError};
 pub(crate) struct Recording {
     /// The input without splices. States index its tokens.
     pub(crate) input: Stream,
+    pub(super) nesting_limit: usize,
     /// One for each rule of the call's kind, also those that rustc would not get to try.
     pub(crate) attempts: Vec<Attempt>,
     /// The attempt that ended the search, by matching or by a fatal failure.
@@ -142,6 +143,7 @@ impl Rules {
     pub(crate) fn record(&self, kind: RuleKind, input: &Stream, limits: &Limits) -> Recording {
         let mut recording = Recording {
             input: input.flattened(),
+            nesting_limit: limits.nesting,
             attempts: Vec::new(),
             decisive: None,
             bindings: Bindings::default(),

@@ -1,10 +1,11 @@
 //! Expressions that begin with a token of their own: literals, paths, brackets, control flow.
 
 use mbe_hygiene::{Edition, Symbol, sym};
-use mbe_lexer::{Fragment, LiteralValue, TokenKind as K, split_suffix};
+use mbe_lexer::{Fragment, LiteralValue, Token, TokenKind as K, split_suffix};
 
 use super::{
     Event, Position, Role, Scope,
+    blame::comma_or,
     expressions::{Context, Shape, can_begin_expression},
     parentheses::{Front, PatternSlot, Precedence},
     parser::{Parse, Parser, opened_fragment},
@@ -29,6 +30,12 @@ impl Parser<'_> {
             K::Or | K::OrOr => self.closure(context),
             K::Lifetime | K::RawLifetime => self.labelled(context),
             K::OpenInvisible => self.captured_atom(context),
+            K::Plus if self.peek(1).kind() == K::Plus => {
+                self.fail_after(self.at, "Rust has no `++` operator", |p| {
+                    p.seek(p.at + 2);
+                    p.expression_with(context.operand(Precedence::Prefix))
+                })
+            }
             kind if kind.is_literal() => self.literal().map(|()| Shape::ATOM),
             _ => self.expected("an expression"),
         }
@@ -129,12 +136,11 @@ impl Parser<'_> {
         let events = self.out.events.len();
         self.path(PathStyle::Expression)?;
         if self.is(K::Bang) && !matches!(self.tokens[first].kind(), K::Lt | K::Shl) {
-            self.skip();
-            return self.expected("`(`, `[` or `{` after the `!` of a macro call");
+            return self.missing_call_brackets();
         }
         if self.is(K::OpenBrace) && (!context.no_struct || self.is_certainly_struct()) {
             if context.no_struct {
-                return self.fail("struct literals are not allowed here");
+                return self.fail_at(first, "struct literals are not allowed here");
             }
             self.struct_fields()?;
             return Ok(Shape { is_struct: true, ..Shape::BRACED });
@@ -148,10 +154,11 @@ impl Parser<'_> {
     }
 
     /// No block begins with `{ a,` or `{ a: b,`.
-    fn is_certainly_struct(&self) -> bool {
+    fn is_certainly_struct(&mut self) -> bool {
         self.peek(1).is_name()
             && (self.peek(2).kind() == K::Comma
                 || (self.peek(2).kind() == K::Colon && self.peek(4).kind() == K::Comma))
+            && self.probe(Self::struct_fields).is_some()
     }
 
     fn array(&mut self) -> Parse {
@@ -166,14 +173,15 @@ impl Parser<'_> {
         let (mut role, mut is_first) = (Role::CloseList, true);
         self.separated(close, |p| {
             p.element()?;
-            if std::mem::take(&mut is_first) && p.eat(K::Semi, Role::Postfix) {
-                role = Role::Close;
-                p.expression()?;
-                if !p.is(close) {
-                    return p.expected("the end of the array");
-                }
+            if !std::mem::take(&mut is_first) || p.is(K::Comma) || p.is(close) {
+                return Ok(());
             }
-            Ok(())
+            if !p.eat(K::Semi, Role::Postfix) {
+                return p.expected(&comma_or(close));
+            }
+            role = Role::Close;
+            p.expression()?;
+            if p.is(close) { Ok(()) } else { p.expected("the end of the array") }
         })?;
         Ok(role)
     }
@@ -204,12 +212,14 @@ impl Parser<'_> {
                 let words = 1 + (1..3).take_while(is_qualifier).count();
                 if is_block(self.peek(words)) {
                     self.qualified_block(words, Shape::BRACED)
-                } else {
+                } else if self.is_word(sym::ASYNC) {
                     self.closure(context)
+                } else {
+                    self.expected("an expression")
                 }
             }
-            sym::MOVE | sym::STATIC | sym::CONST => self.closure(context),
-            sym::USE if matches!(next.kind(), K::Or | K::OrOr) => self.closure(context),
+            sym::MOVE | sym::STATIC | sym::USE => self.closure(context),
+            sym::CONST if continues_closure(next) => self.closure(context),
             sym::LET if context.allows_let => self.let_condition(context),
             sym::DO if next.word() == sym::YEET => {
                 self.bump(Role::Spaced);
@@ -245,7 +255,7 @@ impl Parser<'_> {
     fn label(&mut self, role: Role) -> Parse {
         if is_keyword_lifetime(self.token) {
             let failed = self.fail("a label cannot be a keyword");
-            self.out.errors.last_mut().into_iter().for_each(|error| error.is_spelling = true);
+            self.amend_error(|error| error.is_spelling = true);
             return failed;
         }
         self.bump(role);
@@ -256,27 +266,36 @@ impl Parser<'_> {
         let (keyword, jump_events) = (self.token.word(), self.out.events.len());
         self.bump(Role::Spaced);
         let takes_label = matches!(keyword, sym::BREAK | sym::CONTINUE);
-        if takes_label
-            && self.kind().is_lifetime()
-            && (keyword == sym::CONTINUE || self.peek(1).kind() != K::Colon)
-        {
+        let has_label = takes_label && self.kind().is_lifetime();
+        if has_label && (keyword == sym::CONTINUE || self.peek(1).kind() != K::Colon) {
             self.label(Role::LabelUse)?;
-        } else if takes_label && self.kind().is_lifetime() {
+        } else if has_label {
             return self.fail("a labelled value after `break` needs parentheses");
         }
         let is_loop_body = keyword == sym::BREAK && context.no_struct && self.is(K::OpenBrace);
         if keyword == sym::CONTINUE {
-            // rustc takes the `as` of `continue as T` for a mistyped label.
+            if self.is_second_look && self.kind().is_word() && !has_label {
+                return self.insist_on("a label");
+            }
             return Ok(Shape::OPEN_ENDED);
         }
         if can_begin_expression(self.token) && !is_loop_body {
             if self.tokens[self.at - 1].word() == sym::BREAK {
                 self.operand = (self.at, Front::BreakValue);
             }
+            let value = self.at;
             self.expression_with(Context {
                 guards_struct: context.guards_struct,
                 ..Context::FREE
             })?;
+            if self.is_second_look
+                && keyword == sym::BREAK
+                && self.at == value + 1
+                && self.tokens[value].is_name()
+                && can_begin_expression(self.token)
+            {
+                return self.fail_after(value, "a label begins with `'`", Self::value);
+            }
             // In `if return $e {}`, a name would take the block for its fields.
             if context.no_struct && self.is(K::OpenBrace) {
                 self.parenthesize_from(jump_events);
@@ -299,9 +318,13 @@ impl Parser<'_> {
         let mut open = Role::OpenBlock;
         let mut is_first = true;
         loop {
+            let keyword = self.at;
             self.bump(Role::Spaced);
             self.scoped(|p| {
-                p.expression_with(Context::CONDITION)?;
+                let condition = p.expression_with(Context::CONDITION)?;
+                if !is_block(p.token) {
+                    return p.missing_branch(keyword, condition);
+                }
                 if is_first && !context.starts_statement && p.is_short_if_else() {
                     open = Role::OpenPadded;
                 }
@@ -315,6 +338,21 @@ impl Parser<'_> {
                 return self.branch(open);
             }
         }
+    }
+
+    /// If the condition has taken the block, or an `else` follows, the `if` is at fault.
+    #[cold]
+    fn missing_branch(&mut self, keyword: usize, condition: Shape) -> Parse {
+        let block = self.previous_group().filter(|&open| is_block(self.tokens[open]));
+        if block == Some(keyword + 1) {
+            return self.fail_at(keyword, "this `if` has no condition");
+        }
+        let is_operand = (Precedence::Or..Precedence::Cast).contains(&condition.precedence)
+            && block.is_some_and(|open| Precedence::of(self.tokens[open - 1]).is_some());
+        if is_operand || self.is_word(sym::ELSE) {
+            return self.fail_at(keyword, "this `if` has no block after its condition");
+        }
+        self.missing_block()
     }
 
     /// Whether `{ a } else { b }` follows, short and plain enough for one line.
@@ -332,14 +370,7 @@ impl Parser<'_> {
 
     fn labelled(&mut self, context: Context) -> Parse<Shape> {
         if self.peek(1).kind() != K::Colon {
-            let label = self.at;
-            self.label(Role::Label)?;
-            if self.is(K::OpenBrace)
-                || matches!(self.token.word(), sym::FOR | sym::WHILE | sym::LOOP)
-            {
-                return self.fail_at(label, "this label needs a `:` after it");
-            }
-            return self.expected("`:` after this label");
+            return self.label_without_colon();
         }
         self.emit(Event::Enter(Scope::Nested));
         self.emit(Event::Pattern);
@@ -350,6 +381,7 @@ impl Parser<'_> {
             _ if self.fragment() == Some(Fragment::Block) => {
                 return self.fail("a captured `block` cannot take a label; put braces around it");
             }
+            _ if !self.is(K::OpenBrace) => return self.label_without_target(),
             _ => {
                 self.emit(Event::Bind);
                 self.block(if context.starts_statement {
@@ -363,6 +395,26 @@ impl Parser<'_> {
         Ok(Shape::BLOCK)
     }
 
+    #[cold]
+    fn label_without_colon(&mut self) -> Parse<Shape> {
+        let label = self.at;
+        self.label(Role::Label)?;
+        let message = "this label needs a `:` after it";
+        match self.token.word() {
+            sym::FOR | sym::WHILE | sym::LOOP => {
+                self.fail_after(label, message, |p| p.any_loop(false))
+            }
+            _ if is_block(self.token) => self.fail_after(label, message, |p| p.block(Role::Open)),
+            _ => self.label_without_target(),
+        }
+    }
+
+    #[cold]
+    fn label_without_target(&mut self) -> Parse<Shape> {
+        self.insist_on::<()>("a loop or a block after the label").ok();
+        self.guess_within(Self::value)
+    }
+
     /// A loop. Its label is in scope in a `while` condition, but not in a `for`'s iterator.
     fn any_loop(&mut self, has_label: bool) -> Parse {
         let keyword = self.token.word();
@@ -374,7 +426,9 @@ impl Parser<'_> {
                 }
                 p.emit(Event::Pattern);
                 p.pattern()?;
-                p.expect_word(sym::IN)?;
+                if !p.eat_word(sym::IN) {
+                    return p.expected_in_gap("`in`");
+                }
                 p.expression_with(Context::SCRUTINEE)?;
                 p.emit(Event::Bind);
             }
@@ -443,12 +497,14 @@ impl Parser<'_> {
         if self.eat_word(sym::IF) {
             self.expression_with(Context { allows_let: true, ..Context::FREE })?;
         }
-        // An arm with the pattern `!` has no body.
-        let is_never = matches!(self.kind(), K::Comma | K::CloseBrace)
-            && self.tokens[pattern].iter().any(|token| token.kind() == K::Bang);
+        // An arm with the pattern `!` has no body. rustc refuses others only after expansion,
+        // unless it takes them for the start of a tuple.
+        let is_bodiless = matches!(self.kind(), K::Comma | K::CloseBrace)
+            && ((self.is_muted && (self.at > pattern.end || !self.is(K::Comma)))
+                || self.tokens[pattern].iter().any(|token| token.kind() == K::Bang));
         let mut needs_comma = true;
         let mut is_block_like = false;
-        if !is_never {
+        if !is_bodiless {
             self.expect(K::FatArrow, Role::Spaced)?;
             let begins_with_brace = is_block(self.token);
             is_block_like = self.expression_with(Context::STATEMENT)?.is_block_like;
@@ -466,6 +522,12 @@ impl Parser<'_> {
     }
 }
 
-pub(super) fn is_block(token: mbe_lexer::Token) -> bool {
+/// Whether a `const` before this token begins a closure.
+pub(super) fn continues_closure(token: Token) -> bool {
+    matches!(token.kind(), K::Or | K::OrOr)
+        || matches!(token.word(), sym::MOVE | sym::USE | sym::STATIC)
+}
+
+pub(super) fn is_block(token: Token) -> bool {
     token.kind() == K::OpenBrace || opened_fragment(token) == Some(Fragment::Block)
 }

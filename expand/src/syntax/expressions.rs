@@ -132,7 +132,7 @@ impl Parser<'_> {
             }
             return self.range_end(Role::Prefix, context, in_statement);
         }
-        let events = self.out.events.len();
+        let (start, events) = (self.at, self.out.events.len());
         let mut shape = self.prefixed(context)?;
         if context.starts_statement && shape.is_block_like {
             // These can begin nothing new, so rustc says at once that the block has ended.
@@ -147,23 +147,23 @@ impl Parser<'_> {
             }
             return Ok(shape);
         }
-        let (mut is_chain, mut previous) = (false, None);
+        let (mut is_chain, mut comparison) = (false, None);
         while let Some([precedence, _, right]) = Precedence::of(self.token) {
             if precedence < context.least {
                 break;
             }
-            let mut has_let = shape.has_let;
+            let (operator, mut has_let) = (self.at, shape.has_let);
             match precedence {
                 _ if has_let && precedence != Precedence::And => {
                     return self.fail("only `&&` can join a `let` condition to others");
                 }
-                Precedence::Cast => self.cast(events, context)?,
+                Precedence::Cast => self.cast(start, events, context)?,
                 Precedence::Range => {
                     shape = self.range_end(Role::Tight, context, in_statement)?;
                     break;
                 }
-                Precedence::Compare if previous == Some(Precedence::Compare) => {
-                    return self.fail("comparison operators cannot be chained");
+                Precedence::Compare if let Some(first) = comparison => {
+                    return self.fail_at(first, "comparison operators cannot be chained");
                 }
                 _ if self.is(K::LArrow) => return self.fail("unexpected token: `<-`"),
                 _ => {
@@ -175,7 +175,8 @@ impl Parser<'_> {
                     has_let |= self.expression_with(context)?.has_let;
                 }
             }
-            (shape, previous) = (Shape { has_let, ..Shape::of(precedence) }, Some(precedence));
+            shape = Shape { has_let, ..Shape::of(precedence) };
+            comparison = (precedence == Precedence::Compare).then_some(operator);
         }
         if is_chain {
             self.chain_from(events);
@@ -183,9 +184,9 @@ impl Parser<'_> {
         Ok(shape)
     }
 
-    fn cast(&mut self, events: usize, context: Context) -> Parse {
+    fn cast(&mut self, start: usize, events: usize, context: Context) -> Parse {
         self.bump(Role::Spaced);
-        self.type_with(false)?;
+        self.unquestioned_type(false)?;
         if self.follower(self.at, context).0 == Follower::Angle {
             let mut visible =
                 self.tokens[..self.at].iter().filter(|t| t.kind() != K::CloseInvisible);
@@ -195,8 +196,10 @@ impl Parser<'_> {
             if !is_closed {
                 self.parenthesize_from(events);
             }
-        } else if matches!(self.kind(), K::Dot | K::Question | K::OpenBracket) {
-            return self.fail("a cast cannot be followed by a method call, field, index or `?`");
+        } else if matches!(self.kind(), K::Dot | K::Question | K::OpenBracket | K::OpenParen) {
+            let message = "a cast needs parentheses before a call, field, index or `?`";
+            return self
+                .fail_after(start, message, |p| p.postfixes(Shape::ATOM, events, Context::FREE));
         }
         Ok(())
     }
@@ -223,7 +226,9 @@ impl Parser<'_> {
             } else if in_statement {
                 self.operand = (self.at, Front::Statement);
             }
-            self.expression_with(context.operand(Precedence::Or))?;
+            // rustc ends the statement `..{ a } - 1` after the block.
+            let starts_statement = context.starts_statement;
+            self.expression_with(Context { starts_statement, ..context.operand(Precedence::Or) })?;
         } else if is_inclusive {
             return self.fail("inclusive range with no end");
         } else {
@@ -237,9 +242,10 @@ impl Parser<'_> {
         match self.kind() {
             K::Bang | K::Minus | K::Star => self.bump(Role::Prefix),
             K::And | K::AndAnd => {
+                let borrow = self.at;
                 self.eat_part(K::And, Role::Prefix);
                 if self.kind().is_lifetime() && self.peek(1).kind() != K::Colon {
-                    return self.borrow_with_lifetime(context);
+                    return self.borrow_with_lifetime(borrow, context);
                 }
                 let is_qualifier = matches!(self.peek(1).word(), sym::CONST | sym::MUT);
                 if is_qualifier && matches!(self.token.word(), sym::RAW | sym::PIN) {
@@ -276,20 +282,26 @@ impl Parser<'_> {
         Ok(Shape::of(Precedence::Prefix))
     }
 
-    /// `&'a x`. rustc reads the operand first, so an error there comes before this one.
-    fn borrow_with_lifetime(&mut self, context: Context) -> Parse<Shape> {
-        let borrow = self.at - 1;
-        self.skip();
-        self.eat_word(sym::MUT);
-        self.nested(|p| p.prefixed(context.operand(Precedence::Prefix)))?;
-        self.fail_at(borrow, "a borrow expression takes no lifetime")
+    #[cold]
+    fn borrow_with_lifetime(&mut self, borrow: usize, context: Context) -> Parse<Shape> {
+        self.fail_after(borrow, "a borrow expression takes no lifetime", |p| {
+            p.skip();
+            p.eat_word(sym::MUT);
+            p.expression_with(context.operand(Precedence::Prefix))
+        })
     }
 
     fn postfixed(&mut self, context: Context) -> Parse<Shape> {
         let (start, events) = (self.at, self.out.events.len());
         let front = self.front(start);
-        let mut shape = self.atom(context)?;
+        let shape = self.atom(context)?;
         self.guard_operand((start, front), events, shape, context);
+        self.postfixes(shape, events, context)
+    }
+
+    /// The calls, fields, indices and `?` after an operand whose events begin at `events`.
+    #[inline]
+    fn postfixes(&mut self, mut shape: Shape, events: usize, context: Context) -> Parse<Shape> {
         let mut links = 0;
         loop {
             shape = match self.kind() {
@@ -298,6 +310,9 @@ impl Parser<'_> {
                     Shape::ATOM
                 }
                 K::Dot => self.member(&mut links)?,
+                K::RArrow if self.is_second_look => {
+                    return self.fail("fields and methods are reached with `.`, not `->`");
+                }
                 _ if context.starts_statement && shape.is_block_like => break,
                 K::OpenParen => {
                     self.list(Role::OpenTight, Self::element)?;

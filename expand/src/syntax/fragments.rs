@@ -99,7 +99,7 @@ pub(crate) fn parse_fragment(
 }
 
 impl Parser<'_> {
-    fn fragment_of_kind(&mut self, fragment: Fragment) -> Parse {
+    pub(super) fn fragment_of_kind(&mut self, fragment: Fragment) -> Parse {
         match fragment {
             Fragment::Block => self.block(Role::OpenPadded),
             Fragment::Expr | Fragment::Expr2021 => self.value(),
@@ -109,12 +109,9 @@ impl Parser<'_> {
             Fragment::Pat => self.pattern().map(drop),
             Fragment::PatParam => self.single_pattern(PatternSlot::Free).map(drop),
             Fragment::Path => self.path(PathStyle::Type),
-            Fragment::Ty => self.ty(),
+            Fragment::Ty => self.type_fragment(),
             Fragment::Vis => self.visibility(true).map(drop),
-            Fragment::Stmt if self.at_item_after_attributes() => self.item(Position::Statements),
-            Fragment::Stmt if !self.is(K::Semi) => {
-                self.attributed(Role::Spaced, |p| p.statement().map(drop)).map(drop)
-            }
+            Fragment::Stmt => self.lone_statement(),
             _ => {
                 self.skip_tree();
                 Ok(())

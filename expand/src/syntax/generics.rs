@@ -13,7 +13,11 @@ use super::{
 impl Parser<'_> {
     /// `<…>` after a name, if it is there.
     pub(super) fn generic_parameters(&mut self) -> Parse {
-        if self.is(K::Lt) { self.list(Role::OpenTight, Self::generic_parameter) } else { Ok(()) }
+        match self.kind() {
+            K::Lt => self.list(Role::OpenTight, Self::generic_parameter),
+            K::PathSep => self.fail("no `::` follows a name where it is declared"),
+            _ => Ok(()),
+        }
     }
 
     /// `for<…>` or `unsafe<…>`.
@@ -55,10 +59,27 @@ impl Parser<'_> {
             if p.eat(K::Colon, Role::Postfix) {
                 p.bounds()?;
             } else if p.eat(K::Eq, Role::Spaced) {
+                if !can_begin_type(p.token) && !p.at_constant_term() {
+                    return p.expected_in_gap("a type or a constant");
+                }
                 p.generic_term()?;
             }
             Ok(())
         })
+    }
+
+    fn at_literal_term(&self) -> bool {
+        self.kind().is_literal()
+            || self.is(K::Minus)
+            || self.fragment() == Some(Fragment::Literal)
+            || matches!(self.token.word(), sym::TRUE | sym::FALSE)
+    }
+
+    fn at_constant_term(&self) -> bool {
+        self.at_literal_term()
+            || is_block(self.token)
+            || self.is_word(sym::CONST)
+            || matches!(self.fragment(), Some(Fragment::Expr | Fragment::Expr2021))
     }
 
     /// A type or a constant.
@@ -80,11 +101,7 @@ impl Parser<'_> {
             }
             return Ok(());
         }
-        let is_literal = self.kind().is_literal()
-            || self.is(K::Minus)
-            || self.fragment() == Some(Fragment::Literal)
-            || matches!(self.token.word(), sym::TRUE | sym::FALSE);
-        if is_literal {
+        if self.at_literal_term() {
             self.signed_literal()
         } else if self.is_word(sym::CONST) && is_block(self.peek(1)) {
             self.bump(Role::Spaced);

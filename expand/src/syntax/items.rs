@@ -1,14 +1,16 @@
 //! Items in general, and those that shape scopes: modules, imports and macro definitions.
 
-use mbe_hygiene::{Edition, sym};
+use mbe_hygiene::sym;
 use mbe_lexer::{Fragment, Token, TokenKind as K};
 
 use super::{
     Call, CallKind, Entry, Event, ExternCrate, Import, Insertion, ItemSize, MacroItem, ModuleItem,
     Path, Position, Role, Scope, Visibility,
+    atoms::{continues_closure, is_block},
     attributes::{Attributes, is_inert},
     parser::{Parse, Parser, describe, opened_fragment},
     paths::is_segment,
+    types::is_function_word,
 };
 use crate::Dialect;
 
@@ -19,6 +21,8 @@ pub(super) enum ItemKind {
     ExternBlock,
     Function,
     Constant,
+    /// `const { … }`, which among statements is an expression.
+    ConstBlock,
     Module,
     TypeAlias,
     Struct,
@@ -28,6 +32,11 @@ pub(super) enum ItemKind {
     MacroRules,
     Macro,
     Captured,
+}
+
+/// Whether rustc takes a qualifier before this token for the start of a function.
+fn qualifies_function(token: Token) -> bool {
+    is_function_word(token) || token.word() == sym::PUB
 }
 
 impl Parser<'_> {
@@ -67,7 +76,7 @@ impl Parser<'_> {
         let first = self.token_at(at);
         first.word() == sym::PUB
             || opened_fragment(first) == Some(Fragment::Vis)
-            || self.item_kind(at).is_some()
+            || self.item_kind(at).is_some_and(|kind| kind != ItemKind::ConstBlock)
     }
 
     /// The kind of the item whose first token after its visibility is at `at`.
@@ -103,6 +112,8 @@ impl Parser<'_> {
             {
                 ItemKind::Constant
             }
+            sym::CONST if is_block(next) => ItemKind::ConstBlock,
+            sym::CONST if continues_closure(next) => return None,
             sym::EXTERN => {
                 let after_abi = if next.kind() == K::Str || next.kind() == K::OpenInvisible {
                     next.tree_len()
@@ -114,23 +125,37 @@ impl Parser<'_> {
                     _ => ItemKind::Function,
                 }
             }
-            sym::CONST
-            | sym::UNSAFE
-            | sym::ASYNC
-            | sym::GEN
-            | sym::SAFE
-            | sym::AUTO
-            | sym::DEFAULT
-            | sym::FINAL
-                if next.kind() == K::Ident
-                    && next.word() != sym::USE
-                    && !(first.word() == sym::ASYNC && first.edition() == Edition::E2015) =>
-            {
-                return crate::with_stack(|| self.item_kind(start + 1));
+            sym::ASYNC | sym::GEN if first.is_name() => return None,
+            sym::CONST | sym::UNSAFE | sym::ASYNC | sym::GEN | sym::SAFE => {
+                return self.qualified_item_kind(start);
             }
+            sym::AUTO | sym::DEFAULT | sym::FINAL => return self.next_item_kind(start),
             _ if opened_fragment(first) == Some(Fragment::Item) => ItemKind::Captured,
             _ => return None,
         })
+    }
+
+    /// The kind of the item that would begin after the word at `start`.
+    fn next_item_kind(&self, start: usize) -> Option<ItemKind> {
+        let next = self.token_at(start + 1);
+        let may_be_qualified = next.kind() == K::Ident && next.word() != sym::USE;
+        may_be_qualified.then(|| crate::with_stack(|| self.item_kind(start + 1)))?
+    }
+
+    /// The kind of an item that begins with a word that a function may begin with.
+    fn qualified_item_kind(&self, start: usize) -> Option<ItemKind> {
+        let [first, next, third] = [0, 1, 2].map(|ahead| self.token_at(start + ahead));
+        let is_generator =
+            next.word() == sym::GEN && (is_block(third) || third.word() == sym::MOVE);
+        match (first.word(), self.next_item_kind(start)) {
+            (_, kind @ Some(ItemKind::Function | ItemKind::Trait | ItemKind::Impl)) => kind,
+            (sym::UNSAFE, kind @ Some(ItemKind::ExternBlock | ItemKind::Module)) => kind,
+            (sym::ASYNC, _) if is_generator => None,
+            _ if qualifies_function(next) => Some(ItemKind::Function),
+            (sym::CONST, _) => Some(ItemKind::Constant),
+            (sym::UNSAFE | sym::SAFE, kind @ Some(ItemKind::Constant)) => kind,
+            _ => None,
+        }
     }
 
     pub(super) fn item(&mut self, position: Position) -> Parse {
@@ -172,13 +197,14 @@ impl Parser<'_> {
         let recorded = self.checkpoint();
         self.emit(Event::ItemStart(ItemSize::Large, start as u32));
         self.emit_attributes(attributes, Role::OpenBlock, false)?;
+        let visibility_at = self.at;
         let visibility = self.visibility(false)?;
         if self.call_end().is_some() && matches!(visibility, Visibility::Private) {
             self.rewind(recorded);
             return self.item_call(position);
         }
         let Some(kind) = self.item_kind(self.at) else {
-            return self.missing_item(&visibility);
+            return self.missing_item(position, &visibility, visibility_at, start);
         };
         let is_member =
             matches!(kind, ItemKind::Function | ItemKind::Constant | ItemKind::TypeAlias);
@@ -189,11 +215,12 @@ impl Parser<'_> {
         {
             return self.fail(format!("this cannot stand among {}s", position.noun()));
         }
-        let has_visibility = !matches!(kind, ItemKind::Impl | ItemKind::ExternBlock)
-            && matches!(
-                position,
-                Position::Items | Position::InherentImplItems | Position::ForeignItems
-            );
+        let has_visibility =
+            !matches!(kind, ItemKind::Impl | ItemKind::ExternBlock | ItemKind::ConstBlock)
+                && matches!(
+                    position,
+                    Position::Items | Position::InherentImplItems | Position::ForeignItems
+                );
         if has_visibility && matches!(visibility, Visibility::Private) {
             self.insert(Insertion::Visibility);
         }
@@ -209,6 +236,10 @@ impl Parser<'_> {
             ItemKind::Function | ItemKind::Constant => {
                 self.item_with_body(position, kind, visibility)?
             }
+            ItemKind::ConstBlock => self.item_scope(|p| {
+                p.expect_word(sym::CONST)?;
+                p.block(Role::OpenBlock)
+            })?,
             ItemKind::TypeAlias => self.type_alias(position, visibility)?,
             ItemKind::Struct => self.structure(visibility)?,
             ItemKind::Enum => self.enumeration(visibility)?,
@@ -235,37 +266,49 @@ impl Parser<'_> {
         Ok(())
     }
 
-    /// rustc takes a path where an item should be for the start of a macro call.
+    /// Fails where no item follows the attributes at `start` and the visibility at `visibility_at`.
     #[cold]
-    fn missing_item(&mut self, visibility: &Visibility) -> Parse {
-        // Before a bracket or generics, rustc takes the word for the name of an item without keyword.
-        let begins_call = is_segment(self.token)
-            && !matches!(
-                self.peek(1).kind(),
-                K::OpenParen | K::OpenBrace | K::Lt | K::Colon | K::Eq
-            );
-        if !matches!(visibility, Visibility::Private) && !begins_call {
-            let message = format!("expected an item after this, found {}", describe(self.token));
-            let last =
-                self.tokens[..self.at].iter().rposition(|token| token.kind() != K::CloseInvisible);
-            return self.fail_at(last.unwrap_or(self.at), &message);
+    fn missing_item(
+        &mut self,
+        position: Position,
+        visibility: &Visibility,
+        visibility_at: usize,
+        start: usize,
+    ) -> Parse {
+        let (found, next) = (describe(self.token), self.peek(1));
+        if matches!(self.token.word(), sym::ASYNC | sym::GEN) && qualifies_function(next) {
+            return self.fail(format!("{found} begins no function in this edition"));
         }
-        if self.fragment() == Some(Fragment::Path) {
-            let has_arguments =
-                |&at: &usize| matches!(self.tokens[at].kind(), K::Lt | K::Shl | K::OpenParen);
-            if let Some(at) = (self.at..self.tree_end()).find(has_arguments) {
-                return self.fail_at(at, "a macro's path takes no generic arguments");
-            }
-        }
-        if is_segment(self.token) || self.is(K::PathSep) || self.fragment() == Some(Fragment::Path)
+        let is_public = matches!(visibility, Visibility::Public);
+        let keyword = (visibility_at..self.at).find(|&at| self.tokens[at].word() == sym::PUB);
+        let begins_call = position != Position::Statements
+            && (self.at_path() && !self.begins_with(K::Lt))
+            && !(is_public
+                && self.kind().is_word()
+                && !matches!(next.kind(), K::Bang | K::PathSep));
+        if (is_public || begins_call)
+            && is_segment(self.token)
+            && matches!(next.kind(), K::OpenParen | K::OpenBrace | K::Lt)
         {
+            let blamed = keyword.filter(|&at| at + 1 == self.at).unwrap_or(self.at);
+            return self
+                .fail_at(blamed, &format!("expected `fn`, `struct` or `enum` before {found}"));
+        }
+        if begins_call && self.call_end().is_none() {
+            // rustc takes a path where an item should be for the start of a macro call.
             let path = self.simple_path()?;
-            if self.eat(K::Bang, Role::Postfix) {
-                return self.expected("`(`, `[` or `{`");
+            if self.is(K::Bang) {
+                return self.missing_call_brackets();
             }
             return self.expected(&format!("`!` after `{path}`, which begins no other item"));
         }
-        self.expected("an item")
+        let last_attribute = std::iter::successors(Some(start), |&at| {
+            Some(at + 1 + self.token_at(at + 1).tree_len())
+        });
+        match keyword.or(last_attribute.take_while(|&at| at < visibility_at).last()) {
+            Some(at) => self.fail_at(at, &format!("expected an item after this, found {found}")),
+            None => self.expected("an item"),
+        }
     }
 
     fn item_call(&mut self, position: Position) -> Parse {
@@ -283,14 +326,11 @@ impl Parser<'_> {
             self.skip();
             return Ok(());
         }
-        let opens_last =
-            |&at: &usize| at + self.tokens[at].tree_len() == self.at && at + 1 < self.at;
-        let open = (0..self.at).rfind(opens_last).unwrap_or(self.at - 1);
+        let open = self.previous_group().unwrap_or(self.at - 1);
         if self.is_muted && self.options.dialect != Dialect::Rust2014 {
             return self.fail_at(open, fault);
-        } else {
-            self.older_spelling(open, Dialect::Rust2014, fault, "add the `;`");
         }
+        self.older_spelling(open, Dialect::Rust2014, fault, "add the `;`");
         Ok(())
     }
 
@@ -317,6 +357,9 @@ impl Parser<'_> {
         let keyword = self.token;
         self.expect_word(sym::MOD)?;
         let name = self.item_name()?;
+        if !matches!(self.kind(), K::Semi | K::OpenBrace) {
+            return self.missing_semicolon("`{` or `;`");
+        }
         let has_macro_use = |found: &Attributes| {
             found.find(sym::MACRO_USE).or(found.find(sym::MACRO_ESCAPE)).is_some()
         };

@@ -7,6 +7,7 @@
 
 mod atoms;
 mod attributes;
+mod blame;
 pub(crate) mod cfg;
 mod entry;
 mod event;
@@ -19,6 +20,7 @@ mod parentheses;
 mod parser;
 mod paths;
 mod patterns;
+mod second_look;
 mod signatures;
 mod statements;
 mod types;
@@ -31,3 +33,4 @@ pub(crate) use entry::{
 pub(crate) use event::{Event, Insertion, ItemSize, Role, Scope};
 pub(crate) use fragments::{FragmentEnd, can_begin, is_whole_fragment, parse_fragment, regroup};
 pub(crate) use parser::{Helpers, Options, Parsed, Parser, SyntaxError, describe};
+pub(crate) use second_look::second_look;

@@ -11,7 +11,6 @@ use mbe_lexer::{Fragment, Token, TokenKind as K};
 use super::{
     Entry, Event, Insertion, Position, Role, Scope,
     cfg::Configuration,
-    expressions::can_begin_expression,
     parentheses::{Frame, Front},
 };
 use crate::{Dialect, lint::Lints};
@@ -33,6 +32,8 @@ pub(crate) struct SyntaxError {
     pub(crate) is_gap: bool,
     /// Whether the fault is in how the token is written, and not in where a macro put it.
     pub(crate) is_spelling: bool,
+    /// Whether rustc would drop the error if it met it while guessing at broken code.
+    pub(super) is_tentative: bool,
     pub(crate) message: String,
     pub(crate) help: Option<String>,
     pub(crate) is_limit: bool,
@@ -105,6 +106,8 @@ pub(crate) struct Parser<'a> {
     pub(super) out: Parsed,
     /// Only the extent of the syntax is wanted: nothing is recorded, and no `cfg` is evaluated.
     pub(super) is_muted: bool,
+    /// Whether to read on past a fragment as rustc does once a call has failed.
+    pub(super) is_second_look: bool,
     pub(super) frame: Frame,
     /// Where the operand of the latest prefix or range operator begins, and what it inherits.
     pub(super) operand: (usize, Front),
@@ -132,6 +135,7 @@ impl<'a> Parser<'a> {
             options,
             out: Parsed::default(),
             is_muted: false,
+            is_second_look: false,
             frame: Frame::NONE,
             operand: (usize::MAX, Front::Free),
             attributed_at: usize::MAX,
@@ -341,18 +345,7 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn semicolon(&mut self) -> Parse {
-        let found = self.expect(K::Semi, Role::Postfix);
-        if found.is_err()
-            && (self.kind().is_word() || self.kind().is_close() || can_begin_expression(self.token))
-        {
-            self.blame_gap();
-        }
-        found
-    }
-
-    /// Moves the last error to just after the token before it.
-    pub(super) fn blame_gap(&mut self) {
-        self.out.errors.last_mut().into_iter().for_each(|error| error.is_gap = true);
+        if self.eat(K::Semi, Role::Postfix) { Ok(()) } else { self.missing_semicolon("`;`") }
     }
 
     #[inline]
@@ -367,7 +360,9 @@ impl<'a> Parser<'a> {
 
     #[cold]
     pub(super) fn expected<T>(&mut self, what: &str) -> Parse<T> {
-        self.fail(format!("expected {what}, found {}", describe(self.token)))
+        self.report(self.at, format!("expected {what}, found {}", describe(self.token)), None);
+        self.amend_error(|error| error.is_tentative = true);
+        Err(Failed)
     }
 
     #[cold]
@@ -389,6 +384,7 @@ impl<'a> Parser<'a> {
             at,
             is_gap: false,
             is_spelling: false,
+            is_tentative: false,
             message,
             help,
             is_limit: false,
@@ -442,6 +438,7 @@ impl<'a> Parser<'a> {
             at: self.at,
             is_gap: false,
             is_spelling: false,
+            is_tentative: false,
             message: format!("this nests deeper than the limit of {}", self.options.nesting_limit),
             help: Some("raise the limit with `--max-nesting`".to_owned()),
             is_limit: true,
@@ -571,15 +568,18 @@ impl<'a> Parser<'a> {
         let (mut kept, mut has_comma) = (0, false);
         let is_closed = |p: &Self| p.is(close) || (close == K::Gt && p.begins_with(K::Gt));
         while !is_closed(self) {
-            let is_kept = self.attributed(Role::Spaced, &mut element)?;
+            let is_stray =
+                self.is(K::Pound) && !matches!(self.peek(1).kind(), K::OpenBracket | K::Bang);
+            let is_kept = match is_stray {
+                true => element(self).map(|()| true)?,
+                false => self.attributed(Role::Spaced, &mut element)?,
+            };
             kept += usize::from(is_kept);
             if !self.is(K::Comma) {
                 if is_closed(self) {
                     break;
                 }
-                let close =
-                    if close == K::Eof { "the end" } else { &format!("`{}`", close.text()) };
-                return self.expected(&format!("`,` or {close}"));
+                return self.missing_comma(close, &mut element);
             }
             has_comma = true;
             if is_kept { self.bump(Role::Comma) } else { self.skip() }

@@ -21,6 +21,11 @@ pub(super) fn is_segment(token: Token) -> bool {
     token.is_name() || token.word().is_path_keyword()
 }
 
+/// What only an import has after a `::`. Any other path ends before that `::`.
+fn is_import_tail(token: Token) -> bool {
+    matches!(token.kind(), K::OpenBrace | K::Star)
+}
+
 impl Parser<'_> {
     pub(super) fn at_path(&self) -> bool {
         is_segment(self.token)
@@ -62,7 +67,7 @@ impl Parser<'_> {
             }
             _ => self.segment(Role::PathStart, style)?,
         }
-        while self.is(K::PathSep) && !matches!(self.peek(1).kind(), K::OpenBrace | K::Star) {
+        while self.is(K::PathSep) && !is_import_tail(self.peek(1)) {
             self.bump(Role::Tight);
             self.segment(Role::Member, style)?;
         }
@@ -106,7 +111,7 @@ impl Parser<'_> {
         }
         let mut at = start + usize::from(first.kind() == K::PathSep);
         while is_segment(self.token_at(at)) {
-            if self.token_at(at + 1).kind() != K::PathSep {
+            if self.token_at(at + 1).kind() != K::PathSep || is_import_tail(self.token_at(at + 2)) {
                 return Some(at + 1);
             }
             at += 2;
@@ -167,6 +172,13 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// Fails at a `!` after a path that no brackets follow.
+    #[cold]
+    pub(super) fn missing_call_brackets<T>(&mut self) -> Parse<T> {
+        self.skip();
+        self.expected("`(`, `[` or `{` after the `!` of a macro call")
+    }
+
     /// `before_type` says that `pub (A, B)` may be a public field of a tuple type.
     pub(super) fn visibility(&mut self, before_type: bool) -> Parse<Visibility> {
         if self.fragment() == Some(Fragment::Vis) {
@@ -190,6 +202,9 @@ impl Parser<'_> {
         }
         self.bump(Role::Tight);
         self.eat_word(sym::IN);
+        if self.begins_with(K::Lt) {
+            return self.expected("an identifier");
+        }
         let path = self.probe(Self::simple_path).unwrap_or_default();
         self.path(PathStyle::Expression)?;
         self.expect(K::CloseParen, Role::Postfix)?;

@@ -1,13 +1,15 @@
 //! Patterns.
 
 use mbe_hygiene::sym;
-use mbe_lexer::{Fragment, TokenKind as K};
+use mbe_lexer::{Fragment, Token, TokenKind as K};
 
 use super::{
     Event, Position, Role,
+    atoms::is_block,
     parentheses::PatternSlot,
-    parser::{Parse, Parser},
+    parser::{Parse, Parser, opened_fragment},
     paths::PathStyle,
+    types::can_begin_type,
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,23 +20,77 @@ pub(super) enum PatternShape {
     Other,
 }
 
+fn is_captured_pattern(token: Token) -> bool {
+    matches!(opened_fragment(token), Some(Fragment::Pat | Fragment::PatParam))
+}
+
+/// A lifetime that one more `'` would make a character.
+fn is_unclosed_character(token: Token) -> bool {
+    token.kind() == K::Lifetime && token.symbol().as_str().chars().count() == 2
+}
+
 impl Parser<'_> {
     pub(super) fn pattern(&mut self) -> Parse<PatternShape> {
-        self.skip_leading_bar();
-        let events = self.out.events.len();
-        let shape = self.single_pattern(PatternSlot::Free)?;
-        if !self.is(K::Or) {
-            return if self.is(K::OrOr) {
-                self.expected("`|` between patterns")
-            } else {
-                Ok(shape)
-            };
+        if self.is(K::Or) {
+            self.refuse_trailing_bar()?;
+            self.skip();
         }
-        while self.eat(K::Or, Role::Operator) {
+        let events = self.out.events.len();
+        let shape = self.single_pattern(PatternSlot::Free).inspect_err(|_| self.pass_keyword())?;
+        if !matches!(self.kind(), K::Or | K::OrOr) {
+            return Ok(shape);
+        }
+        while matches!(self.kind(), K::Or | K::OrOr) {
+            if self.is(K::OrOr) {
+                return self.insist_on("`|` between patterns");
+            }
+            self.refuse_trailing_bar()?;
+            self.bump(Role::Operator);
             self.single_pattern(PatternSlot::Free)?;
         }
         self.chain_from(events);
         Ok(PatternShape::Alternatives)
+    }
+
+    /// rustc reports a keyword at which a whole pattern fails, and goes on past it.
+    #[cold]
+    fn pass_keyword(&mut self) {
+        if self.is(K::Ident) && !self.token.is_name() && !self.is_word(sym::IN) {
+            self.amend_error(|error| error.is_tentative = false);
+        }
+    }
+
+    fn refuse_trailing_bar(&mut self) -> Parse {
+        let next = self.peek(1);
+        let ends_pattern =
+            matches!(next.kind(), K::FatArrow | K::Eq | K::Semi | K::Colon | K::Comma)
+                || matches!(next.kind(), K::CloseParen | K::CloseBracket | K::CloseBrace)
+                || next.word() == sym::IF;
+        if ends_pattern { self.fail("a pattern cannot end in `|`") } else { Ok(()) }
+    }
+
+    /// The pattern of a `let` or a parameter, which takes no alternatives.
+    pub(super) fn pattern_before_type(&mut self) -> Parse {
+        let start = self.at;
+        if !self.is(K::Or) {
+            self.single_pattern(PatternSlot::Single)?;
+        }
+        if !matches!(self.kind(), K::Or | K::OrOr) {
+            return Ok(());
+        }
+        self.fail_after(start, "alternatives need parentheses here", Self::pattern)
+    }
+
+    /// rustc tries what follows as the rest of a tuple without parentheses.
+    #[cold]
+    pub(super) fn comma_after_pattern(&mut self) -> Parse {
+        self.fail::<()>("unexpected `,` in pattern").ok();
+        self.guess_on(|p| {
+            while p.eat(K::Comma, Role::Comma) {
+                p.single_pattern(PatternSlot::Single)?;
+            }
+            Ok(())
+        })
     }
 
     pub(super) fn skip_leading_bar(&mut self) {
@@ -52,13 +108,25 @@ impl Parser<'_> {
 
     /// A pattern without alternatives.
     pub(super) fn single_pattern(&mut self, slot: PatternSlot) -> Parse<PatternShape> {
-        self.nested(|p| p.pattern_by_first_token(slot))
+        let start = self.at;
+        let shape = self.nested(|p| p.pattern_by_first_token(slot))?;
+        self.refuse_path_after(start)?;
+        if self.is(K::At) && !is_captured_pattern(self.tokens[start]) {
+            return self.fail_after(start, "only a binding can stand before `@`", |p| {
+                p.skip();
+                p.single_pattern(PatternSlot::Single)
+            });
+        }
+        Ok(shape)
     }
 
     fn pattern_by_first_token(&mut self, slot: PatternSlot) -> Parse<PatternShape> {
         match (self.kind(), self.token.word()) {
             (K::And | K::AndAnd, _) => {
                 self.eat_part(K::And, Role::Prefix);
+                if self.kind().is_lifetime() {
+                    return self.fail("a pattern takes no lifetime");
+                }
                 if self.is_word(sym::PIN) && matches!(self.peek(1).word(), sym::MUT | sym::CONST) {
                     self.bump(Role::Spaced);
                     self.eat_word(sym::CONST);
@@ -69,13 +137,18 @@ impl Parser<'_> {
             (K::OpenParen, _) => drop(self.tuple(Self::inner_pattern)?),
             (K::OpenBracket, _) => self.list(Role::Open, Self::inner_pattern)?,
             (K::DotDot, _) if !self.is_range_bound(1) => self.bump(Role::Spaced),
+            (K::DotDotEq, _) if !self.is_range_bound(1) => {
+                self.skip();
+                return self.expected("the end of the range");
+            }
             (K::DotDot | K::DotDotEq, _) => return self.pattern_range_end(Role::Prefix),
             (K::Bang, _) | (_, sym::UNDERSCORE) => self.bump(Role::Spaced),
             (_, sym::MUT | sym::REF) => {
-                let is_mut = self.is_word(sym::MUT);
+                let (is_mut, start) = (self.is_word(sym::MUT), self.at);
                 self.binding_mode();
-                if is_mut && matches!(self.fragment(), Some(Fragment::Pat | Fragment::PatParam)) {
-                    return self.expected("an identifier");
+                let has_ref = !is_mut || self.at > start + 1;
+                if !has_ref && (!self.token.is_name() || self.continues_path_pattern()) {
+                    return self.mut_without_binding();
                 }
                 self.binding()?;
                 return Ok(if is_mut { PatternShape::Mut } else { PatternShape::Other });
@@ -84,7 +157,7 @@ impl Parser<'_> {
                 self.bump(Role::Spaced);
                 self.referenced_pattern()?;
             }
-            _ if matches!(self.fragment(), Some(Fragment::Pat | Fragment::PatParam)) => {
+            _ if is_captured_pattern(self.token) => {
                 self.captured(|p, end| p.pattern_in(slot, end))?;
             }
             _ if self.call_end().is_some() => self.call(Position::Pattern(slot))?,
@@ -93,17 +166,41 @@ impl Parser<'_> {
                 self.path(PathStyle::Expression)?;
                 match self.kind() {
                     K::OpenBrace => self.struct_pattern()?,
+                    K::Bang => return self.missing_call_brackets(),
                     K::OpenParen => self.list(Role::OpenTight, Self::inner_pattern)?,
                     _ => return self.optional_range(),
                 }
             }
+            (K::Lifetime | K::RawLifetime | K::Dot, _) => return self.missing_pattern(),
             _ if self.is_range_bound(0) => {
                 self.signed_literal()?;
                 return self.optional_range();
             }
-            _ => return self.expected("a pattern"),
+            _ => return self.missing_pattern(),
         }
         Ok(PatternShape::Other)
+    }
+
+    #[cold]
+    fn missing_pattern<T>(&mut self) -> Parse<T> {
+        let next = self.peek(1);
+        if self.is_word(sym::CONST) && is_block(next) {
+            return self.fail_after(self.at + 1, "a `const` block is no pattern", Self::value);
+        }
+        if is_unclosed_character(self.token) && next.kind() != K::Colon {
+            let message = format!("expected the closing `'` of a character after `{}`", self.token);
+            return self.fail_at(self.at + 1, &message);
+        }
+        self.expected("a pattern")
+    }
+
+    #[cold]
+    fn mut_without_binding<T>(&mut self) -> Parse<T> {
+        if self.is_word(sym::MUT) || is_captured_pattern(self.token) {
+            return self.insist_on("an identifier");
+        }
+        let message = "`mut` must stand right before the name that it binds";
+        self.fail_after(self.at - 1, message, |p| p.single_pattern(PatternSlot::Single))
     }
 
     /// What follows `&` or `box`. Only the old `&a...b` needs no parentheses there.
@@ -142,8 +239,14 @@ impl Parser<'_> {
 
     fn binding(&mut self) -> Parse {
         self.name(Role::Binding)?;
+        if self.is_second_look && self.is(K::Lt) && can_begin_type(self.peek(1)) {
+            return self.fail("generic arguments in a pattern need `::<`");
+        }
         if self.eat(K::At, Role::Spaced) {
             self.single_pattern(PatternSlot::Single)?;
+        }
+        if self.is(K::OpenParen) {
+            return self.fail_at(self.at - 1, "a binding takes no fields");
         }
         Ok(())
     }
@@ -156,8 +259,10 @@ impl Parser<'_> {
             || token.word().is_path_keyword()
             || matches!(token.word(), sym::TRUE | sym::FALSE)
             || matches!(token.kind(), K::Minus | K::PathSep | K::Lt | K::Shl)
+            // rustc takes these for mistyped literals, as in `.5` and `'a`.
+            || token.kind() == K::Dot || token.kind().is_lifetime()
             || matches!(
-                super::parser::opened_fragment(token),
+                opened_fragment(token),
                 Some(Expr | Expr2021 | Literal | Path)
             )
     }
@@ -194,6 +299,10 @@ impl Parser<'_> {
             if p.peek(1).kind() == K::Colon {
                 p.field_name()?;
                 return p.inner_pattern();
+            }
+            // rustc refuses a number as a binding only after expansion.
+            if p.is_muted && p.eat(K::Int, Role::Binding) {
+                return Ok(());
             }
             let is_mode = |n: &usize| matches!(p.peek(*n).word(), sym::BOX | sym::REF | sym::MUT);
             let name = p.at + (0..4).take_while(is_mode).count();

@@ -109,7 +109,7 @@ impl Parser<'_> {
         self.name(role)?;
         self.generic_parameters()?;
         if !self.is(K::OpenParen) {
-            return self.missing_parameters();
+            return self.expected_in_gap("`(`");
         }
         self.emit(Event::Pattern);
         self.list(Role::OpenTight, |p| p.parameter(allows_nameless))?;
@@ -122,6 +122,9 @@ impl Parser<'_> {
         if self.is_muted && self.peek(1).kind() == K::Deferred {
             self.skip_tree();
             return Ok(());
+        }
+        if !is_block(self.token) {
+            return self.expected("`{` or `;`");
         }
         self.block(Role::OpenBlock)
     }
@@ -155,7 +158,7 @@ impl Parser<'_> {
             // Later editions need a pattern here.
             self.insert(Insertion::Wildcard);
         } else {
-            self.single_pattern(PatternSlot::Single)?;
+            self.pattern_before_type()?;
             self.expect(K::Colon, Role::Postfix)?;
         }
         if self.eat(K::DotDotDot, Role::Spaced) { Ok(()) } else { self.ty() }
@@ -169,13 +172,23 @@ impl Parser<'_> {
             self.eat_word(sym::MUT);
         } else {
             self.expect_word(sym::CONST)?;
+            if self.is_word(sym::LET) {
+                return self.fail_at(self.at - 1, "`const` and `let` cannot stand together");
+            }
         }
         if !self.eat_word(sym::UNDERSCORE) {
             self.name(role)?;
         }
         self.generic_parameters()?;
-        self.expect(K::Colon, Role::Postfix)?;
+        if !self.eat(K::Colon, Role::Postfix) || matches!(self.kind(), K::Eq | K::Semi) {
+            return self.fail_before(self.at, "this item needs a type", Self::initializer);
+        }
         self.ty()?;
+        self.initializer()
+    }
+
+    /// What follows the type of a constant or static.
+    fn initializer(&mut self) -> Parse {
         if self.eat(K::Eq, Role::Spaced) {
             self.expression()?;
         }
@@ -216,6 +229,9 @@ impl Parser<'_> {
         if is_union && !self.is(K::OpenBrace) {
             return self.expected("`{`");
         }
+        if !matches!(self.kind(), K::OpenBrace | K::OpenParen | K::Semi) {
+            return self.expected("`{`, `(` or `;`");
+        }
         let kind = self.fields(true)?;
         self.outline(|| Entry::Definition(name, kind, visibility));
         if kind == DefinitionKind::Constructor {
@@ -236,7 +252,8 @@ impl Parser<'_> {
         if self.is(K::OpenParen) {
             self.list(Role::OpenTight, |p| visibility(p, true).and_then(|()| p.ty()))?;
         } else if self.is(K::OpenBrace) {
-            self.declarations(if in_struct { Role::OpenBlock } else { Role::OpenPadded }, |p| {
+            let open = if in_struct { Role::OpenBlock } else { Role::OpenPadded };
+            self.declarations(open, Self::expected_in_gap, |p| {
                 visibility(p, false)?;
                 p.eat_word(sym::UNSAFE);
                 p.name(Role::Declaration)?;
@@ -249,8 +266,13 @@ impl Parser<'_> {
         Ok(DefinitionKind::Constructor)
     }
 
-    /// Fields or variants in braces, with a line for each attribute.
-    fn declarations(&mut self, open: Role, mut element: impl FnMut(&mut Self) -> Parse) -> Parse {
+    /// Fields or variants in braces, with a line for each attribute. `expected` places a missing comma.
+    fn declarations(
+        &mut self,
+        open: Role,
+        expected: fn(&mut Self, &str) -> Parse,
+        mut element: impl FnMut(&mut Self) -> Parse,
+    ) -> Parse {
         self.expect(K::OpenBrace, open)?;
         while !self.is(K::CloseBrace) {
             let is_kept = self.attributed(Role::OpenBlock, &mut element)?;
@@ -258,11 +280,7 @@ impl Parser<'_> {
                 K::CloseBrace => {}
                 K::Comma if is_kept => self.bump(Role::Comma),
                 K::Comma => self.skip(),
-                _ => {
-                    let failed = self.expected("`,` or `}`");
-                    self.blame_gap();
-                    return failed;
-                }
+                _ => return expected(self, "`,` or `}`"),
             }
         }
         self.bump(Role::CloseList);
@@ -275,7 +293,7 @@ impl Parser<'_> {
         self.generic_parameters()?;
         self.where_clause()?;
         let mut variants = Vec::new();
-        self.declarations(Role::OpenBlock, |p| {
+        self.declarations(Role::OpenBlock, Self::expected, |p| {
             p.visibility(false)?;
             let name = p.name(Role::Declaration)?;
             let kind = p.fields(false)?;
@@ -323,17 +341,31 @@ impl Parser<'_> {
         if self.is(K::Bang) && can_begin_type(self.peek(1)) {
             self.bump(Role::Prefix);
         }
+        if self.is_word(sym::FOR) && self.peek(1).kind() != K::Lt {
+            return self.expected_in_gap("a trait");
+        }
         let mut self_type = self.at;
         self.ty()?;
         let is_trait_impl = self.eat_word(sym::FOR);
+        let rest = |p: &mut Self| {
+            p.ty()?;
+            p.where_clause()?;
+            p.item_list(Position::TraitImplItems)
+        };
         if is_trait_impl {
             let first =
                 self.tokens[self_type..].iter().find(|token| token.kind() != K::OpenInvisible);
             if !first.is_some_and(|&first| is_segment(first) || first.kind() == K::PathSep) {
-                return self.fail_at(self_type, "expected a trait, found a type");
+                return self.fail_after(self_type, "expected a trait, found a type", rest);
             }
             self_type = self.at;
             self.ty()?;
+        } else if can_begin_type(self.token) {
+            return self.fail_before(
+                self.at,
+                "expected `for` between the trait and the type",
+                rest,
+            );
         }
         let head = self.tokens[self_type..self.at].iter().take_while(|token| token.kind() != K::Lt);
         if let Some((offset, _)) = head.enumerate().filter(|(_, token)| token.is_name()).last() {

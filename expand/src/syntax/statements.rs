@@ -6,14 +6,14 @@ use mbe_lexer::{Fragment, TokenKind as K};
 use super::{
     Entry, Event, Insertion, Position, Role, Scope,
     expressions::Context,
-    parentheses::{PatternSlot, Precedence},
+    parentheses::Precedence,
     parser::{Parse, Parser},
 };
 use crate::Dialect;
 
 /// What a statement needs after it.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Ending {
+enum Ending {
     Semicolon,
     /// A `;`, unless it is the last in its block.
     Expression {
@@ -28,7 +28,9 @@ impl Parser<'_> {
         if self.fragment() == Some(Fragment::Block) {
             return self.captured(|p, _| p.block(open));
         }
-        self.expect(K::OpenBrace, open)?;
+        if !self.eat(K::OpenBrace, open) {
+            return self.missing_block();
+        }
         let (events, entry) = (self.out.events.len(), self.outline(|| Entry::Block));
         self.emit(Event::EnterOutlined(entry));
         let lints = self.options.lints;
@@ -115,13 +117,30 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// What the `stmt` fragment takes: an item, a `;`, or another statement without its `;`.
+    pub(super) fn lone_statement(&mut self) -> Parse {
+        if self.at_item_after_attributes() {
+            self.item(Position::Statements)
+        } else if self.eat(K::Semi, Role::Postfix) {
+            Ok(())
+        } else {
+            self.attributed(Role::Spaced, |p| p.statement().map(drop)).map(drop)
+        }
+    }
+
     /// A statement that is no item, without its attributes and its `;`.
-    pub(super) fn statement(&mut self) -> Parse<Ending> {
+    fn statement(&mut self) -> Parse<Ending> {
         if self.fragment() == Some(Fragment::Stmt) {
             if self.attributed_at == self.at {
                 self.attributed_at += 1;
             }
             return self.captured(|p, _| p.statements()).map(|()| Ending::Expansion);
+        }
+        if (self.at_end() || self.is(K::Semi))
+            && let Some(pound) = self.previous_group().and_then(|open| open.checked_sub(1))
+            && self.tokens[pound].kind() == K::Pound
+        {
+            return self.fail_at(pound, "expected a statement after this attribute");
         }
         if self.is_word(sym::SUPER) && self.peek(1).word() == sym::LET {
             self.bump(Role::Spaced);
@@ -165,10 +184,13 @@ impl Parser<'_> {
     fn let_statement(&mut self) -> Parse {
         self.bump(Role::Spaced);
         self.emit(Event::Pattern);
-        self.single_pattern(PatternSlot::Single)?;
+        if self.is_word(sym::CONST) && self.peek(1).kind().is_word() {
+            return self.fail_at(self.at - 1, "`let` and `const` cannot stand together");
+        }
+        self.pattern_before_type()?;
         // So `$s:stmt ,` does not match `let a,`.
         if self.is(K::Comma) {
-            return self.fail("unexpected `,` in pattern");
+            return self.comma_after_pattern();
         }
         if self.eat(K::Colon, Role::Postfix) {
             self.ty()?;

@@ -29,6 +29,12 @@ pub(super) fn is_keyword_lifetime(token: Token) -> bool {
         && (name == "_" || (name.len() > 1 && Symbol::intern(name).is_reserved(token.edition())))
 }
 
+/// `fn`, or a keyword that may stand before it.
+pub(super) fn is_function_word(token: Token) -> bool {
+    use sym::{ASYNC, CONST, EXTERN, FN, GEN, UNSAFE};
+    matches!(token.word(), FN | ASYNC | CONST | EXTERN | GEN | UNSAFE) && !token.is_name()
+}
+
 impl Parser<'_> {
     pub(super) fn ty(&mut self) -> Parse {
         self.type_with(true).map(drop)
@@ -40,7 +46,39 @@ impl Parser<'_> {
 
     /// Returns whether the type has a `+` outside all brackets.
     pub(super) fn type_with(&mut self, allows_plus: bool) -> Parse<bool> {
-        self.nested(|p| p.type_by_first_token(allows_plus))
+        let has_plus = self.unquestioned_type(allows_plus)?;
+        if self.is(K::Question) && !self.follows_captured_type() {
+            return self.fail("a type cannot end in `?`; write `Option<…>`");
+        }
+        Ok(has_plus)
+    }
+
+    /// What the `ty` fragment takes, which a `?` may follow.
+    pub(super) fn type_fragment(&mut self) -> Parse {
+        self.unquestioned_type(true).map(drop)
+    }
+
+    /// Like `type_with`, but leaves a `?` after the type to the caller.
+    #[inline]
+    pub(super) fn unquestioned_type(&mut self, allows_plus: bool) -> Parse<bool> {
+        let start = self.at;
+        let has_plus = self.nested(|p| p.type_by_first_token(allows_plus))?;
+        self.refuse_path_after(start)?;
+        if allows_plus
+            && matches!(self.kind(), K::Plus | K::PlusEq)
+            && opened_fragment(self.tokens[start]) != Some(Fragment::Ty)
+        {
+            return self.fail_after(start, "only a trait can stand before `+` in a type", |p| {
+                p.skip();
+                p.bounds()
+            });
+        }
+        Ok(has_plus)
+    }
+
+    fn follows_captured_type(&self) -> bool {
+        let last = self.tokens[self.at - 1];
+        last.kind() == K::CloseInvisible && last.fragment() == Some(Fragment::Ty)
     }
 
     fn type_by_first_token(&mut self, allows_plus: bool) -> Parse<bool> {
@@ -49,7 +87,10 @@ impl Parser<'_> {
                 let is_path = is_segment(self.peek(1))
                     || matches!(self.peek(1).kind(), K::Question | K::PathSep)
                     || self.peek(1).word() == sym::FOR
-                    || opened_fragment(self.peek(1)) == Some(Fragment::Path);
+                    || match opened_fragment(self.peek(1)) {
+                        Some(Fragment::Ty) => is_segment(self.peek(2)),
+                        captured => captured == Some(Fragment::Path),
+                    };
                 if !self.tuple(Self::listed_type)? && is_path {
                     return self.more_bounds(allows_plus);
                 }
@@ -91,8 +132,8 @@ impl Parser<'_> {
                     return self.expected("`->` or the end of the function pointer type");
                 }
             }
-            (_, sym::ASYNC) if self.peek(1).word() == sym::FN => {
-                return self.fail("a function pointer type cannot be `async`");
+            (_, sym::ASYNC | sym::CONST) if is_function_word(self.peek(1)) => {
+                return self.fail(format!("a function pointer type cannot be `{}`", self.token));
             }
             (_, sym::FOR) => {
                 self.binder()?;
@@ -100,11 +141,11 @@ impl Parser<'_> {
                 return self.more_bounds(allows_plus);
             }
             (_, sym::IMPL | sym::DYN) if self.is_word(sym::IMPL) || self.at_dyn() => {
+                let keyword = self.at;
                 self.bump(Role::Spaced);
-                let plus = self.at;
                 let has_plus = self.bounds()?;
                 if has_plus && !allows_plus {
-                    self.seek(plus);
+                    self.seek(keyword);
                     return self.fail("ambiguous `+` in a type; put the bounds in parentheses");
                 }
                 self.bounds_end = self.at;
@@ -118,8 +159,7 @@ impl Parser<'_> {
             _ if self.at_path() => {
                 self.path(PathStyle::Type)?;
                 if self.is(K::Bang) {
-                    self.skip();
-                    return self.expected("`(`, `[` or `{`");
+                    return self.missing_call_brackets();
                 }
                 return self.more_bounds(allows_plus);
             }
@@ -128,7 +168,7 @@ impl Parser<'_> {
             {
                 return self.expected("a type");
             }
-            (K::Question | K::Lifetime | K::RawLifetime, _) => {
+            _ if self.at_bound() => {
                 self.bound()?;
                 return self.more_bounds(allows_plus);
             }
@@ -157,11 +197,12 @@ impl Parser<'_> {
 
     pub(super) fn at_function_pointer(&mut self) -> bool {
         match self.token.word() {
-            sym::FN | sym::EXTERN => true,
-            sym::UNSAFE => self.peek(1).kind() != K::Lt,
+            sym::FN => true,
+            sym::UNSAFE => is_function_word(self.peek(1)),
+            sym::EXTERN => is_function_word(self.peek(1)) || self.string_at(self.at + 1).is_some(),
             sym::FOR => {
-                let word = self.probe(|p| p.binder().map(|()| p.token.word()));
-                matches!(word, Some(sym::FN | sym::UNSAFE | sym::EXTERN))
+                let is_pointer = |p: &mut Self| !p.is_word(sym::FOR) && p.at_function_pointer();
+                self.probe(|p| p.binder().map(|()| is_pointer(p))) == Some(true)
             }
             _ => false,
         }
@@ -176,7 +217,7 @@ impl Parser<'_> {
         self.abi()?;
         self.expect_word(sym::FN)?;
         if !self.is(K::OpenParen) {
-            return self.missing_parameters();
+            return self.expected_in_gap("`(`");
         }
         self.list(Role::OpenTight, |p| {
             if p.kind().is_word() && p.peek(1).kind() == K::Colon {
@@ -194,12 +235,6 @@ impl Parser<'_> {
             return self.nested(Self::function_pointer);
         }
         self.type_with(false).map(|_| false)
-    }
-
-    pub(super) fn missing_parameters<T>(&mut self) -> Parse<T> {
-        let failed = self.expected("`(`");
-        self.blame_gap();
-        failed
     }
 
     /// `extern "C"`, if it is there.
@@ -225,7 +260,7 @@ impl Parser<'_> {
     /// Any number of bounds. Returns whether there was a `+`.
     pub(super) fn bounds(&mut self) -> Parse<bool> {
         let mut has_plus = false;
-        while self.at_bound() {
+        while self.at_bound() || (self.is_second_look && can_begin_type(self.token)) {
             self.nested(Self::bound)?;
             if !self.eat_part(K::Plus, Role::Spaced) {
                 break;
@@ -292,6 +327,13 @@ impl Parser<'_> {
                 self.at + 1,
                 "expected a trait, found a captured `ty`; capture it as a `path`",
             );
+        }
+        if self.is_word(sym::DYN) || self.begins_with(K::Lt) {
+            return self.insist_on("a trait");
+        }
+        if !self.at_path() && can_begin_type(self.token) {
+            return self
+                .fail_after(self.at, "expected a trait, found a type", |p| p.type_with(false));
         }
         self.path(PathStyle::Type)
     }

@@ -1,5 +1,6 @@
 //! The lexer, the parser and the printer, through the public interface.
 
+mod blame;
 mod grammar;
 mod grouping;
 mod mutation;

@@ -1,0 +1,41 @@
+//! The errors that rustc adds to a call that no rule matches.
+//!
+//! To word that failure it matches every rule again, now with a parser that guesses. The parser
+//! may read on past a fragment that was whole, as in `a -> b` for an `expr`, and its complaint is
+//! then the first that the user sees.
+
+use mbe_lexer::{Fragment, Token, TokenKind as K};
+
+use super::{Options, Parser, SyntaxError, parser::Parse, paths::PathStyle};
+
+/// What rustc says on its second look at the fragment that begins `tokens`.
+pub(crate) fn second_look(
+    fragment: Fragment,
+    tokens: &[Token],
+    nesting_limit: usize,
+) -> Option<SyntaxError> {
+    if matches!(fragment, Fragment::Tt | Fragment::Ident | Fragment::Lifetime) {
+        return None;
+    }
+    let mut parser = Parser::new(tokens, Options::plain(nesting_limit));
+    parser.is_second_look = true;
+    parser.muted(|p| p.fragment_of_kind(fragment)).err()?;
+    let error = parser.take_error();
+    // It does not guess within a fragment that was captured before.
+    let captures = |(at, token): (usize, &Token)| {
+        token.kind() == K::OpenInvisible && error.at < at + token.tree_len()
+    };
+    (!tokens.iter().take(error.at).enumerate().any(captures)).then_some(error)
+}
+
+impl Parser<'_> {
+    /// On a second look, a `::` after the type or pattern at `start` is taken to go on with it.
+    #[inline]
+    pub(super) fn refuse_path_after(&mut self, start: usize) -> Parse {
+        if !self.is_second_look || !self.is(K::PathSep) {
+            return Ok(());
+        }
+        let message = "a type needs `<…>` around it to begin a path";
+        self.fail_after(start, message, |p| p.path(PathStyle::Type))
+    }
+}
