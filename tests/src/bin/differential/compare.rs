@@ -14,10 +14,11 @@ use crate::{
     case::Case,
     hygiene,
     known::{self, Known},
-    matching::FIRED,
+    matching::{self, FIRED},
 };
 
-const TIMEOUT_SECONDS: u32 = 120;
+/// rustc never finishes some cases, and each such case costs this much several times over.
+const TIMEOUT_SECONDS: u32 = 10;
 const MEMORY_KIB: u32 = 4 << 20;
 /// Ends a file of matching cases. If it is not reported, the checker gave up on the way.
 const LAST_ERROR: &str = "end of the cases";
@@ -42,7 +43,7 @@ pub(crate) enum Difference {
     Spacing,
     FirstErrorLine,
     ExtraError,
-    MissedName,
+    MissedError,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -73,7 +74,21 @@ pub(crate) struct Judge<'a> {
 impl Judge<'_> {
     /// A verdict for each case.
     pub(crate) fn verdicts(self, cases: &[Case]) -> io::Result<Vec<Verdict>> {
-        self.halving(cases, &mut false)
+        let mut verdicts = self.halving(cases, &mut false)?;
+        // With a rule that takes anything rustc has no reason to retry, so the two must agree.
+        let (retried, excused): (Vec<_>, Vec<_>) = (cases.iter().zip(&mut verdicts))
+            .filter(
+                |(_, verdict)| matches!(verdict, Verdict::Known(kind) if kind.comes_from_retry()),
+            )
+            .map(|(case, verdict)| (matching::with_fallback(case), verdict))
+            .unzip();
+        if !retried.is_empty() {
+            let checked = excused.into_iter().zip(self.halving(&retried, &mut false)?);
+            checked
+                .filter(|(_, new)| matches!(new, Verdict::Differ { .. }))
+                .for_each(|(old, new)| *old = new);
+        }
+        Ok(verdicts)
     }
 
     /// Traces a failure of the whole batch to a case. One is enough, since a product that fails
@@ -273,9 +288,7 @@ fn compare_failures(rustc: &Errors, ours: &Errors) -> Result<Verdict, Difference
     let known = match due.next() {
         _ if rustc.is_empty() => return Err(Difference::WronglyRejected),
         _ if their_lines == our_lines => return Ok(Verdict::BothReject),
-        _ if rustc.iter().any(|(_, text)| known::is_expression_as_pattern(text)) => {
-            Known::ExpressionAsPattern
-        }
+        _ if known::is_expression_as_pattern(rustc, ours) => Known::ExpressionAsPattern,
         Some(_) if ours.is_empty() => return Err(Difference::WronglyAccepted),
         Some((line, _)) if !our_lines.contains(line) => {
             if !known::is_comma_suggestion(rustc, ours) {
@@ -289,10 +302,29 @@ fn compare_failures(rustc: &Errors, ours: &Errors) -> Result<Verdict, Difference
         _ if !our_lines.is_subset(&their_lines) => return Err(Difference::ExtraError),
         _ if due.all(|(line, _)| our_lines.contains(line)) => Known::UndefinedName,
         // A name error leads to no other.
-        Some((_, text)) if text.ends_with(known::HIDDEN) => return Err(Difference::MissedName),
-        _ => Known::FollowOnErrors,
+        Some((_, text)) if text.ends_with(known::HIDDEN) => return Err(Difference::MissedError),
+        _ => {
+            compare_beside_definitions(rustc, ours)?;
+            Known::FollowOnErrors
+        }
     };
     Ok(Verdict::Known(known))
+}
+
+/// An error in a definition follows from no other, and excuses no misplaced error in a call.
+fn compare_beside_definitions(rustc: &Errors, ours: &Errors) -> Result<(), Difference> {
+    let (in_definitions, in_calls): (Errors, Errors) =
+        rustc.iter().cloned().partition(|(_, text)| known::is_in_definition(text));
+    let has_line = |errors: &Errors, line: usize| errors.iter().any(|error| error.0 == line);
+    if !in_definitions.iter().all(|&(line, _)| has_line(ours, line)) {
+        return Err(Difference::MissedError);
+    }
+    let ours: Errors =
+        ours.iter().filter(|(line, _)| !has_line(&in_definitions, *line)).cloned().collect();
+    if !in_definitions.is_empty() && !ours.is_empty() {
+        compare_failures(&in_calls, &ours)?;
+    }
+    Ok(())
 }
 
 #[cfg(test)]
@@ -302,7 +334,10 @@ mod tests {
     #[test]
     fn names_the_difference() {
         let errors = |list: &[(usize, &str)]| list.iter().map(|&(n, s)| (n, s.into())).collect();
-        let what = |rustc, ours| match compare(&errors(rustc), &errors(ours)) {
+        let what = |rustc: &[(usize, &str)], ours: &[(usize, &str)]| match compare(
+            &errors(rustc),
+            &errors(ours),
+        ) {
             Verdict::Differ { what, .. } => Some(what),
             _ => None,
         };
@@ -318,6 +353,17 @@ mod tests {
         assert_eq!(what(&[(7, "a"), (8, "b")], &[(7, "a")]), None);
         assert_eq!(what(&[(7, "a")], &[(7, "a"), (8, "b")]), Some(Difference::ExtraError));
         assert_eq!(what(&[(7, "cannot find value `x`")], &[]), None);
+        let (broken, unmatched) = ("missing fragment specifier", "no rules expected `a`");
+        assert_eq!(what(&[(3, broken), (8, unmatched)], &[(3, broken)]), None);
+        assert_eq!(
+            what(&[(3, broken), (5, broken)], &[(3, broken)]),
+            Some(Difference::MissedError)
+        );
+        let misplaced = what(&[(3, broken), (7, "a"), (8, "b")], &[(3, broken), (8, "b")]);
+        assert_eq!(misplaced, Some(Difference::FirstErrorLine));
+        let misread = &[(7, "expected a pattern, found an expression")];
+        assert_eq!(what(misread, &[(8, unmatched)]), None);
+        assert_eq!(what(misread, fired), Some(Difference::WronglyAccepted));
         let hidden = &[(7, "cannot find value `x` (hidden by hygiene)")];
         assert_eq!(what(hidden, &[]), Some(Difference::WronglyAccepted));
     }

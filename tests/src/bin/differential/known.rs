@@ -29,8 +29,37 @@ pub(crate) fn is_undefined_name(message: &str) -> bool {
     starts.iter().any(|start| message.starts_with(start)) && !message.ends_with(HIDDEN)
 }
 
-pub(crate) fn is_expression_as_pattern(message: &str) -> bool {
-    message.starts_with("expected a pattern") && message.ends_with("found an expression")
+impl Known {
+    /// Whether rustc's error comes from trying the rules again, once none has matched.
+    pub(crate) fn comes_from_retry(self) -> bool {
+        matches!(self, Known::CommaSuggestion | Known::ExpressionAsPattern)
+    }
+}
+
+fn is_unmatched(message: &str) -> bool {
+    message.starts_with("no rules expected") || message.starts_with("unexpected end of macro")
+}
+
+/// Whether rustc calls a pattern an expression, in a call for which we find no one way to match.
+pub(crate) fn is_expression_as_pattern(rustc: &Errors, ours: &Errors) -> bool {
+    let is_misread = |text: &str| {
+        text.starts_with("expected a pattern") && text.ends_with("found an expression")
+    };
+    rustc.iter().any(|(_, text)| is_misread(text))
+        && ours.iter().any(|(_, text)| is_unmatched(text) || text.starts_with("local ambiguity"))
+}
+
+pub(crate) fn is_in_definition(message: &str) -> bool {
+    let starts = [
+        "missing fragment specifier",
+        "invalid fragment specifier",
+        "duplicate matcher binding",
+        "repetition matches empty",
+        "the `?` macro repetition operator",
+        "expected one of: `*`",
+        "macros must contain",
+    ];
+    breaks_follow_set(message) || starts.iter().any(|start| message.starts_with(start))
 }
 
 pub(crate) fn breaks_follow_set(message: &str) -> bool {
@@ -39,9 +68,6 @@ pub(crate) fn breaks_follow_set(message: &str) -> bool {
 
 /// Whether both end in one failed match, before which only rustc has errors.
 pub(crate) fn is_comma_suggestion(rustc: &Errors, ours: &Errors) -> bool {
-    let is_unmatched = |message: &str| {
-        message.starts_with("no rules expected") || message.starts_with("unexpected end of macro")
-    };
     match (&rustc[..], &ours[..]) {
         ([_, .., (their_line, theirs)], [(our_line, ours)]) => {
             their_line == our_line && is_unmatched(theirs) && is_unmatched(ours)

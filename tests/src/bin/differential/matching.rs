@@ -33,6 +33,17 @@ pub(crate) fn generate(seed: u64) -> Case {
     Case::new(generator.case())
 }
 
+/// The case with a last rule in each macro that takes any input, on the line of the closing brace.
+pub(crate) fn with_fallback(case: &Case) -> Case {
+    let fallback = format!("($($any:tt)*) => {{ compile_error! {{ \"{FIRED}0\" }} }} }}");
+    let (text, mut is_open) = (case.text(), false);
+    let lines = text.lines().map(|line| {
+        is_open |= line.starts_with("macro_rules!");
+        if line == "}" && std::mem::take(&mut is_open) { &fallback } else { line }
+    });
+    Case::new(lines.collect::<Vec<_>>().join("\n"))
+}
+
 struct Generator {
     choices: Choices,
     names: usize,
