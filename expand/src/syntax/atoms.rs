@@ -1,16 +1,15 @@
-//! Expressions that begin with a token of their own: literals, paths, brackets, control flow.
+//! Expressions that begin with a token of their own: literals, paths, brackets and closures.
 
-use mbe_hygiene::{Edition, Symbol, sym};
+use mbe_hygiene::{Symbol, sym};
 use mbe_lexer::{Fragment, LiteralValue, Token, TokenKind as K, split_suffix};
 
 use super::{
-    Event, Position, Role, Scope,
-    blame::comma_or,
-    expressions::{Context, Shape, can_begin_expression},
-    parentheses::{Front, PatternSlot, Precedence},
+    Event, Position, Role,
+    expressions::{Context, Shape},
+    lists::{Elements, comma_or},
+    parentheses::{PatternSlot, Precedence, Slot},
     parser::{Parse, Parser, opened_fragment},
     paths::PathStyle,
-    types::is_keyword_lifetime,
 };
 use crate::Dialect;
 
@@ -21,7 +20,10 @@ impl Parser<'_> {
                 self.keyword_atom(context)
             }
             K::Ident | K::RawIdent | K::PathSep | K::Lt | K::Shl => self.path_atom(context),
-            K::OpenParen => self.tuple(Self::element).map(|_| Shape::ATOM),
+            K::OpenParen => self
+                .tuple(Elements::Attributed, Self::element)
+                .inspect_err(|_| self.insist())
+                .map(|_| Shape::ATOM),
             K::OpenBracket => self.array().map(|()| Shape::ATOM),
             K::OpenBrace if context.starts_statement => {
                 self.block(Role::OpenBlock).map(|()| Shape::BLOCK)
@@ -55,11 +57,7 @@ impl Parser<'_> {
                 let end = self.tree_end();
                 let is_whole =
                     is_block_like && !matches!(self.token_at(end).kind(), K::Dot | K::Question);
-                let slot = if is_whole {
-                    super::parentheses::Slot::FREE
-                } else {
-                    self.slot(self.at, end, context)
-                };
+                let slot = if is_whole { Slot::FREE } else { self.slot(self.at, end, context) };
                 self.captured(|p, end| p.expression_in(slot, end))?;
                 Ok(Shape { is_block_like, ..Shape::ATOM })
             }
@@ -142,7 +140,7 @@ impl Parser<'_> {
             if context.no_struct {
                 return self.fail_at(first, "struct literals are not allowed here");
             }
-            self.struct_fields()?;
+            self.struct_fields().inspect_err(|_| self.insist())?;
             return Ok(Shape { is_struct: true, ..Shape::BRACED });
         }
         if let [Event::Token { role, .. }] = &mut self.out.events[events..]
@@ -221,6 +219,7 @@ impl Parser<'_> {
             sym::MOVE | sym::STATIC | sym::USE => self.closure(context),
             sym::CONST if continues_closure(next) => self.closure(context),
             sym::LET if context.allows_let => self.let_condition(context),
+            sym::LET => self.insist_on("an expression"),
             sym::DO if next.word() == sym::YEET => {
                 self.bump(Role::Spaced);
                 self.jump(context)
@@ -250,196 +249,6 @@ impl Parser<'_> {
             return self.fail("a captured `block` cannot follow `unsafe`; put braces around it");
         }
         self.block(Role::OpenPadded).map(|()| shape)
-    }
-
-    fn label(&mut self, role: Role) -> Parse {
-        if is_keyword_lifetime(self.token) {
-            let failed = self.fail("a label cannot be a keyword");
-            self.amend_error(|error| error.is_spelling = true);
-            return failed;
-        }
-        self.bump(role);
-        Ok(())
-    }
-
-    fn jump(&mut self, context: Context) -> Parse<Shape> {
-        let (keyword, jump_events) = (self.token.word(), self.out.events.len());
-        self.bump(Role::Spaced);
-        let takes_label = matches!(keyword, sym::BREAK | sym::CONTINUE);
-        let has_label = takes_label && self.kind().is_lifetime();
-        if has_label && (keyword == sym::CONTINUE || self.peek(1).kind() != K::Colon) {
-            self.label(Role::LabelUse)?;
-        } else if has_label {
-            return self.fail("a labelled value after `break` needs parentheses");
-        }
-        let is_loop_body = keyword == sym::BREAK && context.no_struct && self.is(K::OpenBrace);
-        if keyword == sym::CONTINUE {
-            if self.is_second_look && self.kind().is_word() && !has_label {
-                return self.insist_on("a label");
-            }
-            return Ok(Shape::OPEN_ENDED);
-        }
-        if can_begin_expression(self.token) && !is_loop_body {
-            if self.tokens[self.at - 1].word() == sym::BREAK {
-                self.operand = (self.at, Front::BreakValue);
-            }
-            let value = self.at;
-            self.expression_with(Context {
-                guards_struct: context.guards_struct,
-                ..Context::FREE
-            })?;
-            if self.is_second_look
-                && keyword == sym::BREAK
-                && self.at == value + 1
-                && self.tokens[value].is_name()
-                && can_begin_expression(self.token)
-            {
-                return self.fail_after(value, "a label begins with `'`", Self::value);
-            }
-            // In `if return $e {}`, a name would take the block for its fields.
-            if context.no_struct && self.is(K::OpenBrace) {
-                self.parenthesize_from(jump_events);
-            }
-        }
-        Ok(Shape::OPEN_ENDED)
-    }
-
-    fn let_condition(&mut self, context: Context) -> Parse<Shape> {
-        self.bump(Role::Spaced);
-        self.emit(Event::Pattern);
-        self.pattern()?;
-        self.expect(K::Eq, Role::Spaced)?;
-        self.expression_with(context.operand(Precedence::Compare))?;
-        self.emit(Event::Bind);
-        Ok(Shape { has_let: true, ..Shape::ATOM })
-    }
-
-    fn if_chain(&mut self, context: Context) -> Parse {
-        let mut open = Role::OpenBlock;
-        let mut is_first = true;
-        loop {
-            let keyword = self.at;
-            self.bump(Role::Spaced);
-            self.scoped(|p| {
-                let condition = p.expression_with(Context::CONDITION)?;
-                if !is_block(p.token) {
-                    return p.missing_branch(keyword, condition);
-                }
-                if is_first && !context.starts_statement && p.is_short_if_else() {
-                    open = Role::OpenPadded;
-                }
-                p.branch(open)
-            })?;
-            is_first = false;
-            if !self.eat_word(sym::ELSE) {
-                return Ok(());
-            }
-            if !self.is_word(sym::IF) {
-                return self.branch(open);
-            }
-        }
-    }
-
-    /// If the condition has taken the block, or an `else` follows, the `if` is at fault.
-    #[cold]
-    fn missing_branch(&mut self, keyword: usize, condition: Shape) -> Parse {
-        let block = self.previous_group().filter(|&open| is_block(self.tokens[open]));
-        if block == Some(keyword + 1) {
-            return self.fail_at(keyword, "this `if` has no condition");
-        }
-        let is_operand = (Precedence::Or..Precedence::Cast).contains(&condition.precedence)
-            && block.is_some_and(|open| Precedence::of(self.tokens[open - 1]).is_some());
-        if is_operand || self.is_word(sym::ELSE) {
-            return self.fail_at(keyword, "this `if` has no block after its condition");
-        }
-        self.missing_block()
-    }
-
-    /// Whether `{ a } else { b }` follows, short and plain enough for one line.
-    fn is_short_if_else(&self) -> bool {
-        const MOST_TOKENS: usize = 20;
-        let otherwise = self.tree_end() + 1;
-        let end = otherwise + self.token_at(otherwise).tree_len();
-        self.token_at(otherwise - 1).word() == sym::ELSE
-            && is_block(self.token_at(otherwise))
-            && end - self.at <= MOST_TOKENS
-            && !self.tokens[self.at..end]
-                .iter()
-                .any(|token| matches!(token.kind(), K::Semi | K::Bang))
-    }
-
-    fn labelled(&mut self, context: Context) -> Parse<Shape> {
-        if self.peek(1).kind() != K::Colon {
-            return self.label_without_colon();
-        }
-        self.emit(Event::Enter(Scope::Nested));
-        self.emit(Event::Pattern);
-        self.label(Role::Label)?;
-        self.bump(Role::Postfix);
-        match self.token.word() {
-            sym::FOR | sym::WHILE | sym::LOOP => self.any_loop(true)?,
-            _ if self.fragment() == Some(Fragment::Block) => {
-                return self.fail("a captured `block` cannot take a label; put braces around it");
-            }
-            _ if !self.is(K::OpenBrace) => return self.label_without_target(),
-            _ => {
-                self.emit(Event::Bind);
-                self.block(if context.starts_statement {
-                    Role::OpenBlock
-                } else {
-                    Role::OpenPadded
-                })?;
-            }
-        }
-        self.emit(Event::Exit);
-        Ok(Shape::BLOCK)
-    }
-
-    #[cold]
-    fn label_without_colon(&mut self) -> Parse<Shape> {
-        let label = self.at;
-        self.label(Role::Label)?;
-        let message = "this label needs a `:` after it";
-        match self.token.word() {
-            sym::FOR | sym::WHILE | sym::LOOP => {
-                self.fail_after(label, message, |p| p.any_loop(false))
-            }
-            _ if is_block(self.token) => self.fail_after(label, message, |p| p.block(Role::Open)),
-            _ => self.label_without_target(),
-        }
-    }
-
-    #[cold]
-    fn label_without_target(&mut self) -> Parse<Shape> {
-        self.insist_on::<()>("a loop or a block after the label").ok();
-        self.guess_within(Self::value)
-    }
-
-    /// A loop. Its label is in scope in a `while` condition, but not in a `for`'s iterator.
-    fn any_loop(&mut self, has_label: bool) -> Parse {
-        let keyword = self.token.word();
-        self.bump(Role::Spaced);
-        self.scoped(|p| {
-            if keyword == sym::FOR {
-                if p.token.edition() >= Edition::E2018 {
-                    p.eat_word(sym::AWAIT);
-                }
-                p.emit(Event::Pattern);
-                p.pattern()?;
-                if !p.eat_word(sym::IN) {
-                    return p.expected_in_gap("`in`");
-                }
-                p.expression_with(Context::SCRUTINEE)?;
-                p.emit(Event::Bind);
-            }
-            if has_label {
-                p.emit(Event::Bind);
-            }
-            if keyword == sym::WHILE {
-                p.expression_with(Context::CONDITION)?;
-            }
-            p.block(Role::OpenBlock)
-        })
     }
 
     fn closure(&mut self, context: Context) -> Parse<Shape> {
@@ -475,50 +284,6 @@ impl Parser<'_> {
             }
             p.expression_with(context.operand(Precedence::Assign)).map(|_| Shape::OPEN_ENDED)
         })
-    }
-
-    pub(super) fn match_arms(&mut self) -> Parse {
-        self.expect(K::OpenBrace, Role::OpenBlock)?;
-        self.inner_attributes()?;
-        while !self.is(K::CloseBrace) {
-            self.emit(Event::Line);
-            self.attributed(Role::OpenBlock, |p| p.scoped(Self::arm))?;
-        }
-        self.bump(Role::Close);
-        Ok(())
-    }
-
-    fn arm(&mut self) -> Parse {
-        self.emit(Event::Pattern);
-        let start = self.at;
-        self.pattern()?;
-        self.emit(Event::Bind);
-        let pattern = start..self.at;
-        if self.eat_word(sym::IF) {
-            self.expression_with(Context { allows_let: true, ..Context::FREE })?;
-        }
-        // An arm with the pattern `!` has no body. rustc refuses others only after expansion,
-        // unless it takes them for the start of a tuple.
-        let is_bodiless = matches!(self.kind(), K::Comma | K::CloseBrace)
-            && ((self.is_muted && (self.at > pattern.end || !self.is(K::Comma)))
-                || self.tokens[pattern].iter().any(|token| token.kind() == K::Bang));
-        let mut needs_comma = true;
-        let mut is_block_like = false;
-        if !is_bodiless {
-            self.expect(K::FatArrow, Role::Spaced)?;
-            let begins_with_brace = is_block(self.token);
-            is_block_like = self.expression_with(Context::STATEMENT)?.is_block_like;
-            needs_comma = !(begins_with_brace && is_block_like);
-        }
-        if needs_comma {
-            self.add(K::Comma, Role::Postfix);
-        }
-        if self.is(K::Comma) {
-            self.skip();
-        } else if !is_block_like && !self.is(K::CloseBrace) {
-            return self.expected("`,` or `}` after this arm");
-        }
-        Ok(())
     }
 }
 

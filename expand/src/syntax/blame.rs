@@ -5,20 +5,11 @@
 //! keyword is blamed. All of this runs only once the code is known to be wrong.
 
 use mbe_hygiene::sym;
-use mbe_lexer::{Token, TokenKind as K};
 
 use super::{
     expressions::can_begin_expression,
     parser::{Failed, Parse, Parser, SyntaxError},
 };
-
-/// What can follow an element of a list that `close` ends.
-pub(super) fn comma_or(close: K) -> String {
-    match close {
-        K::Eof => "`,` or the end".to_owned(),
-        _ => format!("`,` or `{}`", close.text()),
-    }
-}
 
 impl Parser<'_> {
     /// Fails for a mistake at the token `at`, unless `rest` meets another.
@@ -30,27 +21,27 @@ impl Parser<'_> {
         rest: impl FnOnce(&mut Self) -> Parse<U>,
     ) -> Parse<T> {
         self.report(at, message.to_owned(), None);
-        self.read_on(rest, |_, _| true)
+        self.read_on(rest, false)
     }
 
     /// Reads on from the last error, for a guess that rustc drops if it leads nowhere.
     #[cold]
     pub(super) fn guess_on<T, U>(&mut self, rest: impl FnOnce(&mut Self) -> Parse<U>) -> Parse<T> {
-        self.read_on(rest, |_, error| !error.is_tentative)
+        self.read_on(rest, true)
     }
 
-    /// Reads on from the last error. One that `rest` meets takes its place if it `comes_first`.
+    /// Reads on from the last error. One that `rest` meets takes its place.
     #[cold]
     fn read_on<T, U>(
         &mut self,
         rest: impl FnOnce(&mut Self) -> Parse<U>,
-        comes_first: impl FnOnce(&[Token], &SyntaxError) -> bool,
+        is_guess: bool,
     ) -> Parse<T> {
         let (mut error, stopped_at) = (self.take_error(), self.at);
         let known = self.out.errors.len();
         if self.muted(|p| p.nested(rest)).is_err() {
             let met = self.take_error();
-            if !met.is_limit && comes_first(self.tokens, &met) {
+            if !(met.is_limit || (is_guess && met.is_tentative)) {
                 let cause =
                     || format!("this may follow from an earlier mistake: {}", error.message);
                 let help = error.help.take().or_else(|| (met.at != error.at).then(cause));
@@ -73,7 +64,7 @@ impl Parser<'_> {
     ) -> Parse<T> {
         self.report(at, message.to_owned(), None);
         self.amend_error(|error| error.is_gap = true);
-        self.read_on(rest, |_, _| true)
+        self.read_on(rest, false)
     }
 
     /// Fails for something that is missing just after the previous token.
@@ -88,8 +79,15 @@ impl Parser<'_> {
     #[cold]
     pub(super) fn insist_on<T>(&mut self, what: &str) -> Parse<T> {
         let failed = self.expected(what);
-        self.amend_error(|error| error.is_tentative = false);
+        self.insist();
         failed
+    }
+
+    /// Marks the last error as one that rustc reports on the spot and goes on from, as it does
+    /// with any in a block, a tuple, a call's arguments or a struct literal.
+    #[cold]
+    pub(super) fn insist(&mut self) {
+        self.amend_error(|error| error.is_tentative = false);
     }
 
     pub(super) fn amend_error(&mut self, change: impl FnMut(&mut SyntaxError)) {
@@ -113,37 +111,7 @@ impl Parser<'_> {
     #[cold]
     pub(super) fn missing_block<T>(&mut self) -> Parse<T> {
         self.expected::<()>("`{`").ok();
-        self.guess_within(Self::lone_statement)
-    }
-
-    /// Like `guess_on`, for an expression or a statement.
-    #[cold]
-    pub(super) fn guess_within<T>(&mut self, rest: fn(&mut Self) -> Parse) -> Parse<T> {
-        let start = self.at;
-        self.read_on(rest, |tokens, error| {
-            // Parentheses and braces report the errors within them.
-            let encloses = |at: usize| {
-                matches!(tokens[at].kind(), K::OpenParen | K::OpenBrace)
-                    && error.at < at + tokens[at].tree_len()
-            };
-            !error.is_tentative || (start..error.at).any(encloses)
-        })
-    }
-
-    /// rustc tries what follows as the list's next element, after a mistyped comma if there is one.
-    #[cold]
-    pub(super) fn missing_comma<T>(
-        &mut self,
-        close: K,
-        element: &mut dyn FnMut(&mut Self) -> Parse,
-    ) -> Parse<T> {
-        self.insist_on::<()>(&comma_or(close)).ok();
-        self.guess_on(|p| {
-            if matches!(p.kind(), K::Dot | K::Lt | K::Semi) {
-                p.skip();
-            }
-            element(p)
-        })
+        self.guess_on(Self::lone_statement)
     }
 
     /// The index of the bracket that the one before this token closes.

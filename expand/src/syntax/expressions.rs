@@ -295,6 +295,7 @@ impl Parser<'_> {
         let (start, events) = (self.at, self.out.events.len());
         let front = self.front(start);
         let shape = self.atom(context)?;
+        self.refuse_path_after(start)?;
         self.guard_operand((start, front), events, shape, context);
         self.postfixes(shape, events, context)
     }
@@ -315,7 +316,7 @@ impl Parser<'_> {
                 }
                 _ if context.starts_statement && shape.is_block_like => break,
                 K::OpenParen => {
-                    self.list(Role::OpenTight, Self::element)?;
+                    self.arguments()?;
                     Shape::ATOM
                 }
                 K::OpenBracket => {
@@ -331,6 +332,10 @@ impl Parser<'_> {
             self.chain_from(events);
         }
         Ok(shape)
+    }
+
+    fn arguments(&mut self) -> Parse {
+        self.list(Role::OpenTight, Self::element).inspect_err(|_| self.insist())
     }
 
     /// What follows a dot. `links` counts the dots before which a long chain may break.
@@ -384,7 +389,7 @@ impl Parser<'_> {
                 if !self.is(K::OpenParen) {
                     return Ok(Shape::of(Precedence::Field));
                 }
-                self.list(Role::OpenTight, Self::element)?;
+                self.arguments()?;
                 Ok(Shape::ATOM)
             }
         }

@@ -1,11 +1,11 @@
-//! Items in general, and those that shape scopes: modules, imports and macro definitions.
+//! What all items share, and modules.
 
 use mbe_hygiene::sym;
 use mbe_lexer::{Fragment, Token, TokenKind as K};
 
 use super::{
-    Call, CallKind, Entry, Event, ExternCrate, Import, Insertion, ItemSize, MacroItem, ModuleItem,
-    Path, Position, Role, Scope, Visibility,
+    Call, CallKind, Entry, Event, Insertion, ItemSize, ModuleItem, Position, Role, Scope,
+    Visibility,
     atoms::{continues_closure, is_block},
     attributes::{Attributes, is_inert},
     parser::{Parse, Parser, describe, opened_fragment},
@@ -62,7 +62,7 @@ impl Parser<'_> {
     }
 
     /// The index past the attributes at `at`.
-    fn past_attributes(&self, mut at: usize) -> usize {
+    pub(super) fn past_attributes(&self, mut at: usize) -> usize {
         while self.token_at(at).kind() == K::Pound && self.token_at(at + 1).kind() == K::OpenBracket
         {
             at += 1 + self.token_at(at + 1).tree_len();
@@ -129,6 +129,7 @@ impl Parser<'_> {
             sym::CONST | sym::UNSAFE | sym::ASYNC | sym::GEN | sym::SAFE => {
                 return self.qualified_item_kind(start);
             }
+            sym::PUB if qualifies_function(next) => ItemKind::Function,
             sym::AUTO | sym::DEFAULT | sym::FINAL => return self.next_item_kind(start),
             _ if opened_fragment(first) == Some(Fragment::Item) => ItemKind::Captured,
             _ => return None,
@@ -316,7 +317,7 @@ impl Parser<'_> {
         self.semicolon_unless_braced()
     }
 
-    fn semicolon_unless_braced(&mut self) -> Parse {
+    pub(super) fn semicolon_unless_braced(&mut self) -> Parse {
         if self.tokens[self.at - 1].kind() == K::CloseBrace {
             return Ok(());
         }
@@ -398,215 +399,6 @@ impl Parser<'_> {
     pub(super) fn item_name(&mut self) -> Parse<Token> {
         self.emit(Event::ItemName(self.at as u32));
         self.name(Role::Declaration)
-    }
-
-    fn extern_crate(&mut self, attributes: &Attributes, visibility: Visibility) -> Parse {
-        let keyword = self.token;
-        self.bump(Role::Spaced);
-        self.expect_word(sym::CRATE)?;
-        let krate = self.token;
-        if !self.eat_word(sym::SELF_VALUE) {
-            self.name(Role::Spaced)?;
-        }
-        let name = self.rename()?.unwrap_or(krate);
-        self.semicolon()?;
-        let listed =
-            attributes.find(sym::MACRO_USE).map(|found| found.words(self.tokens).collect());
-        let macro_use = listed.or(attributes.find(sym::PHASE).map(|_| Vec::new()));
-        self.outline(|| {
-            Entry::ExternCrate(Box::new(ExternCrate {
-                keyword,
-                krate,
-                name,
-                visibility,
-                macro_use,
-            }))
-        });
-        Ok(())
-    }
-
-    fn rename(&mut self) -> Parse<Option<Token>> {
-        if !self.eat_word(sym::AS) {
-            return Ok(None);
-        }
-        let name = self.token;
-        if self.eat_word(sym::UNDERSCORE) {
-            Ok(Some(name))
-        } else {
-            self.name(Role::Declaration).map(Some)
-        }
-    }
-
-    fn import(&mut self, attributes: &Attributes, visibility: &Visibility) -> Parse {
-        self.expect_word(sym::USE)?;
-        let is_prelude =
-            attributes.list.iter().any(|found| found.name().as_str() == "prelude_import");
-        let prefix = Import {
-            path: Path::default(),
-            name: None,
-            types_only: false,
-            visibility: visibility.clone(),
-            is_prelude,
-            lints: self.options.lints,
-        };
-        self.use_tree(prefix)?;
-        self.semicolon()
-    }
-
-    fn use_tree(&mut self, mut import: Import) -> Parse {
-        let captured_end =
-            matches!(self.fragment(), Some(Fragment::Path | Fragment::Ty)).then(|| self.tree_end());
-        while self.is(K::OpenInvisible) && captured_end.is_some() {
-            self.skip();
-        }
-        import.path.is_global |= self.eat(K::PathSep, Role::Root);
-        loop {
-            if self.eat(K::Star, Role::Spaced) {
-                break;
-            }
-            if self.is(K::OpenBrace) {
-                return self.list(Role::Open, |p| {
-                    p.refuse_attributes("an identifier")?;
-                    p.nested(|p| p.use_tree(import.clone()))
-                });
-            }
-            if !is_segment(self.token) {
-                return self.expected("an identifier");
-            }
-            let is_first = import.path.segments.is_empty() && !import.path.is_global;
-            import.types_only = self.is_word(sym::SELF_VALUE) && !is_first;
-            if !import.types_only {
-                import.path.segments.push(self.token);
-            }
-            self.bump(if is_first { Role::PathStart } else { Role::Member });
-            while self.is(K::CloseInvisible) && captured_end.is_some_and(|end| self.at < end) {
-                self.skip();
-            }
-            if !self.eat(K::PathSep, Role::Tight) {
-                import.name = Some(self.rename()?.unwrap_or(import.path.last()));
-                break;
-            }
-        }
-        self.outline(|| Entry::Import(import.into()));
-        Ok(())
-    }
-
-    /// A definition leaves a hole, which is filled with it only if the output needs it.
-    fn macro_definition(
-        &mut self,
-        attributes: &Attributes,
-        visibility: Visibility,
-        start: usize,
-    ) -> Parse {
-        let keyword = self.token;
-        let is_rules = keyword.word() == sym::MACRO_RULES;
-        if is_rules && !matches!(visibility, Visibility::Private) {
-            self.seek(self.at - 1);
-            return self.fail("`macro_rules!` takes no visibility; mark it `#[macro_export]`, or import it with `use`");
-        }
-        let keyword_at = self.at;
-        self.seek(self.at + if is_rules { 2 } else { 1 });
-        let name = self.muted(|p| p.name(Role::Spaced))?;
-        let rules = self.at;
-        if !matches!(self.kind(), K::OpenParen | K::OpenBracket | K::OpenBrace) {
-            return self.expected("the macro's rules in brackets");
-        }
-        let is_braced = self.is(K::OpenBrace);
-        self.skip_tree();
-        if !is_rules && (self.is(K::OpenBrace) || (!is_braced && self.kind().is_open())) {
-            self.skip_tree();
-        }
-        let rules = rules as u32..self.at as u32;
-        if is_rules {
-            self.semicolon_unless_braced()?;
-        }
-        if self.is_muted {
-            return Ok(());
-        }
-        let export = attributes.find(sym::MACRO_EXPORT);
-        let transparency = attributes
-            .list
-            .iter()
-            .find(|found| found.name().as_str() == "rustc_macro_transparency");
-        let definition = MacroItem {
-            keyword,
-            name,
-            rules: rules.clone(),
-            visibility,
-            is_exported: export.is_some(),
-            export_arguments: export.map_or(0..0, |found| found.list(self.tokens)),
-            lints: self.options.lints,
-            local_inner_macros: export.is_some_and(|found| {
-                found.words(self.tokens).any(|word| word.symbol() == sym::LOCAL_INNER_MACROS)
-            }),
-            features: (attributes.list.iter())
-                .filter(|found| found.name().as_str() == "allow_internal_unstable")
-                .flat_map(|found| found.words(self.tokens).map(Token::symbol))
-                .collect(),
-            is_builtin: attributes.find(sym::RUSTC_BUILTIN_MACRO).is_some(),
-            is_semi_opaque: is_rules
-                || transparency.is_some_and(|found| {
-                    self.string_at(found.arguments.start + 1)
-                        .is_some_and(|value| value.starts_with("semi"))
-                }),
-        };
-        // The events up to the matching `ItemEnd` are the definition's text.
-        let end = self.at;
-        self.hole(|| Entry::Macro(Box::new(definition)));
-        self.emit(Event::ItemStart(ItemSize::Large, start as u32));
-        self.emit_attributes(attributes, Role::OpenBlock, false)?;
-        self.seek(self.past_attributes(start));
-        if !is_rules && self.options.dialect == Dialect::MacroPlans {
-            self.planned_macro_as_rules(keyword_at + 1, rules.end as usize);
-        } else {
-            self.visibility(false)?;
-            self.bump(Role::Spaced);
-            self.eat(K::Bang, Role::Postfix);
-            self.item_name()?;
-            self.raw_until(rules.end as usize);
-            if is_rules && !is_braced {
-                self.add(K::Semi, Role::Postfix);
-            }
-        }
-        self.seek(end);
-        self.emit(Event::ItemEnd(end as u32 - 1));
-        Ok(())
-    }
-
-    /// No compiler reads a `macro` item in the planned syntax, so it is printed as a
-    /// `macro_rules!` and an import, which is all that its own imports need.
-    fn planned_macro_as_rules(&mut self, name: usize, end: usize) {
-        self.insert(Insertion::MacroRules);
-        self.seek(name);
-        self.emit(Event::ItemName(name as u32));
-        self.bump(Role::Declaration);
-        self.add(K::OpenBrace, Role::OpenBlock);
-        if self.tree_end() == end {
-            self.skip();
-        }
-        let mut is_matcher = true;
-        while self.at < end && !self.at_end() {
-            if !self.kind().is_open() {
-                self.skip();
-                continue;
-            }
-            if is_matcher {
-                self.emit(Event::Line);
-            }
-            self.raw_until(self.tree_end());
-            if is_matcher {
-                self.add(K::FatArrow, Role::Spaced)
-            } else {
-                self.add(K::Semi, Role::Postfix)
-            }
-            is_matcher = !is_matcher;
-        }
-        self.add(K::CloseBrace, Role::Close);
-        self.emit(Event::Line);
-        self.insert(Insertion::Import);
-        self.seek(name);
-        self.bump(Role::Member);
-        self.add(K::Semi, Role::Postfix);
     }
 
     /// Runs a production in a scope that sees no outer local.

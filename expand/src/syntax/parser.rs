@@ -400,17 +400,6 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Refuses attributes where a list's elements take none. Lists read them before each element.
-    #[inline]
-    pub(super) fn refuse_attributes(&mut self, wanted: &str) -> Parse {
-        if self.at == 0 || self.tokens[self.at - 1].kind() != K::CloseBracket {
-            return Ok(());
-        }
-        let pound = self.tokens[..self.at].iter().rposition(|token| token.kind() == K::Pound);
-        self.seek(pound.unwrap_or(self.at));
-        self.expected(wanted)
-    }
-
     /// Runs a production that can contain itself.
     #[inline]
     pub(super) fn nested<T>(&mut self, production: impl FnOnce(&mut Self) -> Parse<T>) -> Parse<T> {
@@ -556,76 +545,6 @@ impl<'a> Parser<'a> {
             }
         }
         Ok(())
-    }
-
-    /// Elements with attributes and commas, up to but not including `close`. Returns how many
-    /// `cfg` kept, and whether there was a comma.
-    pub(super) fn separated(
-        &mut self,
-        close: K,
-        mut element: impl FnMut(&mut Self) -> Parse,
-    ) -> Parse<(usize, bool)> {
-        let (mut kept, mut has_comma) = (0, false);
-        let is_closed = |p: &Self| p.is(close) || (close == K::Gt && p.begins_with(K::Gt));
-        while !is_closed(self) {
-            let is_stray =
-                self.is(K::Pound) && !matches!(self.peek(1).kind(), K::OpenBracket | K::Bang);
-            let is_kept = match is_stray {
-                true => element(self).map(|()| true)?,
-                false => self.attributed(Role::Spaced, &mut element)?,
-            };
-            kept += usize::from(is_kept);
-            if !self.is(K::Comma) {
-                if is_closed(self) {
-                    break;
-                }
-                return self.missing_comma(close, &mut element);
-            }
-            has_comma = true;
-            if is_kept { self.bump(Role::Comma) } else { self.skip() }
-        }
-        Ok((kept, has_comma))
-    }
-
-    /// A bracketed list, from its opening bracket.
-    pub(super) fn list(&mut self, open: Role, element: impl FnMut(&mut Self) -> Parse) -> Parse {
-        let close = self.kind().opens().map_or(K::Gt, |delimiter| delimiter.close());
-        let events = self.out.events.len();
-        if close == K::Gt {
-            self.eat_part(K::Lt, open);
-        } else {
-            self.bump(open)
-        }
-        self.separated(close, element)?;
-        let role = if self.keeps_on_one_line(events) { Role::Postfix } else { Role::CloseList };
-        self.eat_part(close, role);
-        Ok(())
-    }
-
-    /// `f()`, `f(x)` and `Vec<T>` gain nothing from a line break. If the list that opens at this
-    /// event is so short, its bracket is made to open no group.
-    #[inline]
-    fn keeps_on_one_line(&mut self, events: usize) -> bool {
-        match &mut self.out.events[events..] {
-            [_, Event::Token { kind: K::Str | K::ByteStr | K::CStr, .. }] => false,
-            [Event::Token { role: role @ Role::OpenTight, .. }]
-            | [Event::Token { role: role @ Role::OpenTight, .. }, Event::Token { .. }] => {
-                *role = Role::Tight;
-                true
-            }
-            _ => false,
-        }
-    }
-
-    /// Parentheses that hold a tuple or one thing. Returns whether it is a tuple.
-    pub(super) fn tuple(&mut self, element: impl FnMut(&mut Self) -> Parse) -> Parse<bool> {
-        self.bump(Role::Open);
-        let (count, has_comma) = self.separated(K::CloseParen, element)?;
-        if count == 1 && has_comma {
-            self.add(K::Comma, Role::Postfix);
-        }
-        self.bump(if count > 1 { Role::CloseList } else { Role::Close });
-        Ok(count != 1 || has_comma)
     }
 }
 

@@ -95,7 +95,7 @@ impl Parser<'_> {
             if is_only_argument && p.eat(K::DotDot, Role::Spaced) {
                 Ok(())
             } else {
-                p.listed_type()
+                p.refuse_attributes("a type").and_then(|()| p.ty())
             }
         })?;
         if self.eat(K::RArrow, Role::Spaced) { self.returned_type().map(drop) } else { Ok(()) }

@@ -6,6 +6,8 @@ use mbe_lexer::{Fragment, Token, TokenKind as K};
 use super::{
     Event, Position, Role,
     atoms::is_block,
+    can_begin,
+    lists::Elements,
     parentheses::PatternSlot,
     parser::{Parse, Parser, opened_fragment},
     paths::PathStyle,
@@ -55,8 +57,11 @@ impl Parser<'_> {
     /// rustc reports a keyword at which a whole pattern fails, and goes on past it.
     #[cold]
     fn pass_keyword(&mut self) {
-        if self.is(K::Ident) && !self.token.is_name() && !self.is_word(sym::IN) {
-            self.amend_error(|error| error.is_tentative = false);
+        if self.is(K::Ident)
+            && !self.token.is_name()
+            && !matches!(self.token.word(), sym::IF | sym::IN)
+        {
+            self.insist();
         }
     }
 
@@ -101,7 +106,6 @@ impl Parser<'_> {
 
     /// A pattern in a list, where it may have a guard of its own.
     fn inner_pattern(&mut self) -> Parse {
-        self.refuse_attributes("a pattern")?;
         self.pattern()?;
         if self.eat_word(sym::IF) { self.value() } else { Ok(()) }
     }
@@ -134,8 +138,8 @@ impl Parser<'_> {
                 self.eat_word(sym::MUT);
                 self.referenced_pattern()?;
             }
-            (K::OpenParen, _) => drop(self.tuple(Self::inner_pattern)?),
-            (K::OpenBracket, _) => self.list(Role::Open, Self::inner_pattern)?,
+            (K::OpenParen, _) => drop(self.tuple(Elements::Bare, Self::inner_pattern)?),
+            (K::OpenBracket, _) => self.list_of(Elements::Bare, Role::Open, Self::inner_pattern)?,
             (K::DotDot, _) if !self.is_range_bound(1) => self.bump(Role::Spaced),
             (K::DotDotEq, _) if !self.is_range_bound(1) => {
                 self.skip();
@@ -167,7 +171,9 @@ impl Parser<'_> {
                 match self.kind() {
                     K::OpenBrace => self.struct_pattern()?,
                     K::Bang => return self.missing_call_brackets(),
-                    K::OpenParen => self.list(Role::OpenTight, Self::inner_pattern)?,
+                    K::OpenParen => {
+                        self.list_of(Elements::Bare, Role::OpenTight, Self::inner_pattern)?
+                    }
                     _ => return self.optional_range(),
                 }
             }
@@ -185,11 +191,17 @@ impl Parser<'_> {
     fn missing_pattern<T>(&mut self) -> Parse<T> {
         let next = self.peek(1);
         if self.is_word(sym::CONST) && is_block(next) {
-            return self.fail_after(self.at + 1, "a `const` block is no pattern", Self::value);
+            return self.fail_after(self.at + 1, "a `const` block is no pattern", |p| {
+                p.skip();
+                p.block(Role::Open)
+            });
         }
         if is_unclosed_character(self.token) && next.kind() != K::Colon {
             let message = format!("expected the closing `'` of a character after `{}`", self.token);
             return self.fail_at(self.at + 1, &message);
+        }
+        if self.is_word(sym::LET) && can_begin(Fragment::Pat, next, || true) {
+            return self.insist_on("a pattern");
         }
         self.expected("a pattern")
     }

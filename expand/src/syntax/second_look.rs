@@ -29,10 +29,14 @@ pub(crate) fn second_look(
 }
 
 impl Parser<'_> {
-    /// On a second look, a `::` after the type or pattern at `start` is taken to go on with it.
+    /// On a second look, a `::` after what could be a type, from `start` on, begins a path.
     #[inline]
     pub(super) fn refuse_path_after(&mut self, start: usize) -> Parse {
         if !self.is_second_look || !self.is(K::PathSep) {
+            return Ok(());
+        }
+        let last = self.tokens[self.at - 1].kind();
+        if last == K::CloseBrace || last.is_literal() {
             return Ok(());
         }
         let message = "a type needs `<…>` around it to begin a path";

@@ -41,7 +41,7 @@ impl Parser<'_> {
             self.insert(Insertion::Removal);
             self.note_removed(start, predicate);
         } else {
-            self.nested(Self::statements)?;
+            self.nested(Self::statements).inspect_err(|_| self.insist())?;
         }
         self.options.lints = lints;
         if !self.is_muted && self.out.outline.len() == entry as usize + 1 {

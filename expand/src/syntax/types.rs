@@ -5,6 +5,7 @@ use mbe_lexer::{Fragment, Token, TokenKind as K};
 
 use super::{
     Position, Role,
+    lists::Elements,
     parser::{Parse, Parser, opened_fragment},
     paths::{PathStyle, is_segment},
 };
@@ -38,10 +39,6 @@ pub(super) fn is_function_word(token: Token) -> bool {
 impl Parser<'_> {
     pub(super) fn ty(&mut self) -> Parse {
         self.type_with(true).map(drop)
-    }
-
-    pub(super) fn listed_type(&mut self) -> Parse {
-        self.refuse_attributes("a type").and_then(|()| self.ty())
     }
 
     /// Returns whether the type has a `+` outside all brackets.
@@ -91,7 +88,7 @@ impl Parser<'_> {
                         Some(Fragment::Ty) => is_segment(self.peek(2)),
                         captured => captured == Some(Fragment::Path),
                     };
-                if !self.tuple(Self::listed_type)? && is_path {
+                if !self.tuple(Elements::Bare, Self::ty)? && is_path {
                     return self.more_bounds(allows_plus);
                 }
             }
