@@ -223,7 +223,7 @@ impl Parser<'_> {
         if self.eat_word(sym::IF) {
             self.expression_with(Context { allows_let: true, ..Context::FREE })?;
         }
-        // An arm with the pattern `!` has no body. rustc refuses others only after expansion,
+        // An arm with the pattern `!` has no body. rustc leaves others to a feature gate,
         // unless it takes them for the start of a tuple.
         let is_bodiless = matches!(self.kind(), K::Comma | K::CloseBrace)
             && ((self.is_muted && (self.at > pattern.end || !self.is(K::Comma)))

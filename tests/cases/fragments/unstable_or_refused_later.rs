@@ -1,4 +1,5 @@
-// A fragment may hold what rustc's parser reads and only a later pass refuses.
+// A fragment may hold unstable syntax, and what only a pass after the parser refuses.
+#![feature(async_trait_bounds, const_block_items, never_patterns)]
 macro_rules! kind {
     (item $i:item) => { "item" };
     (pat $p:pat) => { "pat" };
