@@ -11,55 +11,53 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
-use mimalloc::MiMalloc;
+use libmimalloc_sys::{mi_free, mi_malloc, mi_realloc};
 
 /// Above this, mimalloc sets aside half a megabyte or more for each size of block.
 const LARGE: usize = 8 << 10;
+
+/// Whether a block is mimalloc's. Its plain calls, the quick ones, align as C's `malloc` does.
+#[inline]
+fn is_small(size: usize, align: usize) -> bool {
+    size < LARGE && align <= size.min(2 * size_of::<usize>())
+}
 
 struct BySize;
 
 #[global_allocator]
 static ALLOCATOR: BySize = BySize;
 
-// SAFETY: a block's size alone decides which allocator owns it, and callers pass that size back.
+// SAFETY: a block's layout alone decides which allocator owns it, and callers pass that back.
 unsafe impl GlobalAlloc for BySize {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        unsafe {
-            if layout.size() < LARGE {
-                MiMalloc.alloc(layout)
-            } else {
-                on_huge_pages(System.alloc(layout), layout.size())
-            }
+        match is_small(layout.size(), layout.align()) {
+            true => unsafe { mi_malloc(layout.size()).cast() },
+            false => on_huge_pages(unsafe { System.alloc(layout) }, layout.size()),
         }
     }
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        unsafe {
-            if layout.size() < LARGE {
-                MiMalloc.dealloc(block, layout)
-            } else {
-                System.dealloc(block, layout)
-            }
+        match is_small(layout.size(), layout.align()) {
+            true => unsafe { mi_free(block.cast()) },
+            false => unsafe { System.dealloc(block, layout) },
         }
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        unsafe {
-            match (layout.size() < LARGE, size < LARGE) {
-                (true, true) => MiMalloc.realloc(block, layout, size),
-                (false, false) => on_huge_pages(System.realloc(block, layout, size), size),
-                _ => {
-                    let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
-                    if !moved.is_null() {
-                        moved.copy_from_nonoverlapping(block, layout.size().min(size));
-                        self.dealloc(block, layout);
-                    }
-                    moved
+        match (is_small(layout.size(), layout.align()), is_small(size, layout.align())) {
+            (true, true) => unsafe { mi_realloc(block.cast(), size).cast() },
+            (false, false) => on_huge_pages(unsafe { System.realloc(block, layout, size) }, size),
+            _ => unsafe {
+                let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
+                if !moved.is_null() {
+                    moved.copy_from_nonoverlapping(block, layout.size().min(size));
+                    self.dealloc(block, layout);
                 }
-            }
+                moved
+            },
         }
     }
 }

@@ -170,7 +170,7 @@ impl Expander<'_> {
         let added = &mut self.unit.pieces[piece as usize];
         (added.outline, added.fills) = (kept(&mut outline), fills.into());
         events.clear();
-        self.spare = (events, outline);
+        self.workspace.parser = (events, outline);
         (piece, around.place.textual)
     }
 

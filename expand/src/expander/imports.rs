@@ -41,7 +41,7 @@ impl Expander<'_> {
             }
             word => word.is_path_keyword(),
         });
-        let is_defined_here = self.unit.table.textual.count(self.name_of(path.last())) > 0;
+        let is_defined_here = self.unit.table.textual.defines(self.name_of(path.last()));
         import.syntax.name.is_some()
             && !import.syntax.types_only
             && (path.single().is_some()

@@ -228,7 +228,7 @@ impl Expander<'_> {
         }
         let mark = |context| hygiene.apply(context, inner.within, definition.transparency);
         let (rule, output) =
-            match rules.apply(call.kind, &call.input, limits, &mut self.scratch, mark) {
+            match rules.apply(call.kind, &call.input, limits, &mut self.workspace.scratch, mark) {
                 Ok(applied) => applied,
                 Err(error) => return Err(self.call_fault(error, definition, call, inner).into()),
             };

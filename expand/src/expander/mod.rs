@@ -12,6 +12,8 @@ mod module_files;
 mod resolve;
 mod runaway;
 
+use std::cell::Cell;
+
 use mbe_hygiene::{Mark, Pos, sym};
 use mbe_lexer::{LiteralValue, Stream, TokenKind as K};
 use rustc_hash::FxHashMap;
@@ -26,8 +28,8 @@ use crate::{
     queries::World,
     rules::Scratch,
     scope::{
-        Binding, CrateFacts, HostDefinition, Macro, ModuleKind, Name, Namespace, Origin, Place,
-        Resolver, Table, TableId, Target, TextualScope,
+        Binding, CrateFacts, HostDefinition, Lexical, Macro, ModuleId, ModuleKind, Name, Namespace,
+        Origin, Place, Resolver, Table, TableId, Target, TextualScope,
     },
     syntax::{Attribute, Entry, Event, Helpers, Options, Parsed, Parser, Position, cfg::unwrapped},
     unit::{BodySite, PieceId, StepId, Unit},
@@ -45,11 +47,26 @@ pub(crate) struct Expander<'a> {
     directories: Vec<Directory>,
     name_uses: Vec<NameUse>,
     outer_macros: FxHashMap<Name, OuterMacro>,
+    /// By name: the module, the table's version and whether it was open, and what was found then.
+    lexical_macros: FxHashMap<Name, ((ModuleId, usize, bool), Lexical)>,
     ordinals: FxHashMap<(Mark, Pos), u32>,
-    scratch: Scratch,
-    /// The parser's vectors, empty, for the next parse to fill.
-    spare: (Vec<Event>, Vec<Entry>),
+    workspace: Box<Workspace>,
 }
+
+/// Memory that serves one step after another, and then the thread's next body.
+#[derive(Default)]
+struct Workspace {
+    scratch: Scratch,
+    /// The parser's vectors, empty.
+    parser: (Vec<Event>, Vec<Entry>),
+}
+
+thread_local! {
+    static SPARE_WORKSPACE: Cell<Option<Box<Workspace>>> = const { Cell::new(None) };
+}
+
+/// A workspace that has served a call of this many tokens may be large, and is not kept.
+const LARGE_CALL: usize = 1 << 14;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Patience {
@@ -124,8 +141,8 @@ impl<'a> Expander<'a> {
             name_uses: Vec::new(),
             outer_macros: FxHashMap::default(),
             ordinals: FxHashMap::default(),
-            scratch: Scratch::default(),
-            spare: Default::default(),
+            lexical_macros: FxHashMap::default(),
+            workspace: SPARE_WORKSPACE.take().unwrap_or_default(),
         }
     }
 
@@ -160,8 +177,9 @@ impl<'a> Expander<'a> {
             Table::new(TableId::BODY, Some(site.place), CrateFacts::default()),
         );
         let module = expander.unit.table.add_module(Some(site.place.module), ModuleKind::Block);
-        let parse = |tokens: &Stream| {
+        let mut parse = |tokens: &Stream| {
             Parser::new(tokens.slice(), expander.options(site.lints, true))
+                .writing_to(std::mem::take(&mut expander.workspace.parser))
                 .parse_body(site.position)
         };
         let (mut parsed, mut tokens) = (parse(&tokens), tokens);
@@ -286,7 +304,7 @@ impl<'a> Expander<'a> {
         position: Position,
         options: Options<'_>,
     ) -> Result<Parsed, crate::syntax::SyntaxError> {
-        let spare = std::mem::take(&mut self.spare);
+        let spare = std::mem::take(&mut self.workspace.parser);
         let parsed = Parser::new(tokens.slice(), options).writing_to(spare).parse(position);
         let has_placeholders =
             || !tokens.is_flat() || tokens.slice().iter().any(|token| token.kind() == K::Deferred);
@@ -339,6 +357,10 @@ impl<'a> Expander<'a> {
         if !self.unit.table.id.is_dependency() {
             self.check_name_uses();
             self.check_imports();
+        }
+        if self.budgets.iter().all(|budget| budget.tokens < LARGE_CALL) {
+            self.workspace.scratch.release();
+            SPARE_WORKSPACE.set(Some(self.workspace));
         }
         self.unit
     }

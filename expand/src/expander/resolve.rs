@@ -14,7 +14,10 @@ use crate::{
     fault::{Cause, Fault},
     lint::{Lint, Lints},
     rules::RuleKind,
-    scope::{Binding, Lookup, Macro, Name, Namespace, Origin, Place, Target, ambiguity},
+    scope::{
+        Binding, Lexical, Lookup, Macro, ModuleId, Name, Namespace, Origin, Place, Target,
+        ambiguity, until_decided,
+    },
     syntax::Path,
 };
 
@@ -83,7 +86,7 @@ impl Expander<'_> {
     #[inline]
     fn outside_body(&mut self, token: Token, around: Surroundings) -> Option<Arc<Binding>> {
         let (name, table) = (self.name_of(token), &self.unit.table);
-        if !self.is_body() || table.has_members() || table.textual.count(name) > 0 {
+        if !self.is_body() || table.has_members() || table.textual.defines(name) {
             return None;
         }
         let OuterMacro { binding, may_be_ambiguous } = match self.outer_macros.get(&name) {
@@ -174,14 +177,14 @@ impl Expander<'_> {
 
     fn by_name(&mut self, token: Token, kind: RuleKind, around: Surroundings) -> Lookup {
         let name = self.name_of(token);
-        let resolver = self.resolver();
-        let textual = resolver.textual(around.place, name).find(|found| answers(found, kind));
+        let textual =
+            self.resolver().textual(around.place, name).find(|found| answers(found, kind));
         let found = textual.map(Lookup::Found).unwrap_or_else(|| {
-            let (lexical, _) = resolver.lexical(around.place.module, name, Namespace::Macro);
-            if lexical.is_pending {
-                Lookup::Pending
-            } else {
-                lexical.candidates.into_iter().find(|found| answers(found, kind)).into()
+            match self.lexical(around.place.module, name) {
+                Lexical { is_pending: true, .. } => Lookup::Pending,
+                lexical => {
+                    lexical.candidates.iter().find(|found| answers(found, kind)).cloned().into()
+                }
             }
         });
         if kind == RuleKind::Call && matches!(found, Lookup::Found(_)) {
@@ -194,11 +197,21 @@ impl Expander<'_> {
         found
     }
 
+    /// The macros of this name that are items or imports. Searching a module's globs is slow, so
+    /// the last answer for each name is kept while it holds.
+    fn lexical(&mut self, module: ModuleId, name: Name) -> &Lexical {
+        let question = (module, self.unit.table.version(), self.patience == Patience::Full);
+        if self.lexical_macros.get(&name).is_none_or(|(asked, _)| *asked != question) {
+            let (found, _) = self.resolver().lexical(module, name, Namespace::Macro);
+            self.lexical_macros.insert(name, (question, found));
+        }
+        &self.lexical_macros[&name].1
+    }
+
     fn candidates(&self, name: Name, place: Place, kind: RuleKind) -> SmallVec<[Binding; 1]> {
         let resolver = self.resolver();
         let (lexical, _) = resolver.lexical(place.module, name, Namespace::Macro);
-        resolver
-            .textual(place, name)
+        until_decided(&self.unit.hygiene, resolver.textual(place, name))
             .chain(lexical.candidates)
             .filter(|found| answers(found, kind))
             .collect()

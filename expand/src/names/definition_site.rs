@@ -113,17 +113,19 @@ pub(super) fn hidden_item(
             resolver.lexical(here, name, namespace).0.candidates.into_iter().next()
         })
     };
-    let namesakes =
-        declared.iter().flat_map(|names| names.keys()).filter(|other| other.0 == name.0);
-    let mut others: Vec<Name> = namesakes
-        .copied()
+    let namesakes = declared.iter().flat_map(|names| names.namesakes(name.0));
+    let mut others = namesakes
         .chain([Name(name.0, SyntaxContext::ROOT)])
         .filter(|&other| other != name)
-        .collect();
-    if others.is_empty() || !token.is_name() || item(name).is_some() || resolver.is_uncertain() {
+        .peekable();
+    if others.peek().is_none()
+        || !token.is_name()
+        || item(name).is_some()
+        || resolver.is_uncertain()
+    {
         return None;
     }
-    let hidden = others.drain(..).filter_map(item).min_by_key(|found| found.span.first())?;
+    let hidden = others.filter_map(item).min_by_key(|found| found.span.first())?;
     let (written, owner) = match name.1.is_root() {
         true => ("written outside the macro", "this item belongs to the expansion of a `macro`"),
         false => (

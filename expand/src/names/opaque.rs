@@ -21,7 +21,31 @@ use crate::{
 };
 
 /// The spelling of each name that is declared with an opaque mark.
-pub(crate) type OpaqueNames = FxHashMap<Name, Symbol>;
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct OpaqueNames(FxHashMap<Symbol, FxHashMap<SyntaxContext, Symbol>>);
+
+impl OpaqueNames {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    fn get(&self, name: Name) -> Option<&Symbol> {
+        self.0.get(&name.0)?.get(&name.1)
+    }
+
+    /// The names that are written as `symbol`.
+    pub(super) fn namesakes(&self, symbol: Symbol) -> impl Iterator<Item = Name> {
+        self.0
+            .get(&symbol)
+            .into_iter()
+            .flat_map(FxHashMap::keys)
+            .map(move |&context| Name(symbol, context))
+    }
+
+    pub(crate) fn spellings(&self) -> impl Iterator<Item = Symbol> {
+        self.0.values().flat_map(FxHashMap::values).copied()
+    }
+}
 
 /// Calls `visit` with each name that is no local's declaration, its role, and the scope it is in.
 fn for_each_name(
@@ -108,7 +132,7 @@ pub(super) fn resolve(
         bound.extend(matches!(role, Role::Declaration | Role::Binding).then_some(name));
         if role == Role::Declaration
             && !name.1.is_root()
-            && of_crate.is_none_or(|known| !known.contains_key(&name))
+            && of_crate.is_none_or(|known| known.get(name).is_none())
         {
             declared.push((name, module));
         }
@@ -125,7 +149,10 @@ pub(super) fn resolve(
             contexts[&name.0].1 || is_taken(Namespace::Type) || is_taken(Namespace::Value);
         names
             .opaque
-            .entry(name)
+            .0
+            .entry(name.0)
+            .or_default()
+            .entry(name.1)
             .or_insert_with(|| if clashes { fresh.after(name.0) } else { name.0 });
     }
     for_each_name(unit, 0, unit.table.id.root(), &mut |at, token, role, module| {
@@ -154,10 +181,7 @@ pub(super) fn resolve(
         let mut contexts =
             std::iter::successors(Some(context), |&context| Some(hygiene.split(context)?.1));
         let declaration = contexts.find_map(|context| {
-            names
-                .opaque
-                .get(&Name(symbol, context))
-                .or_else(|| of_crate?.get(&Name(symbol, context)))
+            names.opaque.get(Name(symbol, context)).or_else(|| of_crate?.get(Name(symbol, context)))
         });
         let at = if role == Role::Spaced { at.as_field() } else { at };
         let spelling = match (declaration, role) {

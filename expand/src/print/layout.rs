@@ -194,9 +194,9 @@ impl Layout {
     pub(super) fn start(&mut self, indent: u32, keeps_runs: bool) {
         self.page = Page { indent, line_indent: indent, keeps_runs, ..Page::default() };
         // Enough for most bodies, which saves growing each vector several times.
-        self.text.reserve(2048);
-        self.marks.reserve(256);
-        self.groups.reserve(64);
+        self.text.reserve(1024);
+        self.marks.reserve(80);
+        self.groups.reserve(24);
         self.open.reserve(16);
     }
 

@@ -8,7 +8,7 @@ use crate::{
     names::{OpaqueNames, has_number},
     scope::{
         Binding, CrateFacts, Lexical, ModuleData, ModuleId, Name, Namespace, Place, Resolver,
-        Target, TextualScope,
+        Target, TextualScope, until_decided,
     },
     syntax::Path,
 };
@@ -73,17 +73,11 @@ pub(super) fn broken_import(
     with_resolver(db, key, |resolver| resolver.broken_import(module, name))
 }
 
-/// The `macro_rules!` macros of a name in scope. Past a written one, the others cannot matter.
+/// The `macro_rules!` macros of a name in scope, as far as they can matter.
 #[salsa::tracked(returns(deref))]
 pub(super) fn textual(db: &dyn Db, key: TableKey, scope: TextualScope, name: Name) -> Vec<Binding> {
-    let mut found = Vec::new();
-    for binding in crate_unit(db, key).resolved.unit.table.textual.named(scope, name) {
-        found.push(binding.clone());
-        if binding.expansion == mbe_hygiene::Mark::ROOT {
-            break;
-        }
-    }
-    found
+    let unit = &crate_unit(db, key).resolved.unit;
+    until_decided(&unit.hygiene, unit.table.textual.named(scope, name)).cloned().collect()
 }
 
 /// The names in a module that are traits, or imports from the standard library that may be.
@@ -113,10 +107,7 @@ pub(super) fn possible_traits(db: &dyn Db, key: TableKey, module: ModuleId) -> V
 pub(super) fn numbered_names(db: &dyn Db, key: TableKey) -> FxHashSet<Symbol> {
     let resolved = &crate_unit(db, key).resolved;
     let written = resolved.unit.table.member_names().map(|(_, name)| name.0);
-    written
-        .chain(resolved.names.opaque.values().copied())
-        .filter(|&name| has_number(name))
-        .collect()
+    written.chain(resolved.names.opaque.spellings()).filter(|&name| has_number(name)).collect()
 }
 
 #[salsa::tracked]

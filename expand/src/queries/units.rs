@@ -57,10 +57,11 @@ fn expand<'db>(db: &'db dyn Db, body: Body<'db>, depth: Depth) -> (Resolved, Wor
     let world = World::new(db, TableId::primary(site.place.module.table.krate()));
     let tokens: Stream = match (body.source(db), site.tokens.slice()) {
         (Some(source), [signature @ .., _, close]) => {
+            let inside = source.tokens(db);
             let mut whole =
-                StreamBuilder::with_capacity(signature.len() + source.tokens(db).slice().len() + 1);
+                StreamBuilder::with_capacity(signature.len() + inside.slice().len() + 1);
             signature.iter().for_each(|&token| whole.push(token));
-            whole.append(source.tokens(db));
+            whole.append(inside);
             whole.push(*close);
             whole.finish()
         }

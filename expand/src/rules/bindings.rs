@@ -23,6 +23,10 @@ pub(crate) struct Value {
     pub(super) end: u32,
 }
 
+impl Value {
+    pub(super) const NOTHING: Value = Value { source: 0, start: 0, end: 0 };
+}
+
 pub(super) enum Found {
     Value(Value),
     /// It still repeats, this many times.
@@ -39,14 +43,38 @@ pub(crate) struct Bindings {
 
 impl Bindings {
     /// Empties the rows, keeping their memory.
+    #[inline]
     pub(super) fn reset(&mut self, program: &Program) {
-        self.values.resize_with(self.values.len().max(program.variables.len()), Vec::new);
+        if self.values.len() < program.variables.len() {
+            self.values.resize_with(program.variables.len(), Vec::new);
+        }
         self.values[..program.variables.len()].iter_mut().for_each(Vec::clear);
-        self.starts.resize_with(self.starts.len().max(program.repetitions), Vec::new);
+        if self.starts.len() < program.repetitions {
+            self.starts.resize_with(program.repetitions, Vec::new);
+        }
         for starts in &mut self.starts[..program.repetitions] {
             starts.clear();
             starts.push(0);
         }
+    }
+
+    /// A repetition begins a run, of no rounds so far.
+    #[inline]
+    pub(super) fn begin_run(&mut self, repetition: u32) {
+        let starts = &mut self.starts[repetition as usize];
+        starts.push(starts[starts.len() - 1]);
+    }
+
+    #[inline]
+    pub(super) fn begin_round(&mut self, repetition: u32) {
+        if let Some(end) = self.starts[repetition as usize].last_mut() {
+            *end += 1;
+        }
+    }
+
+    #[inline]
+    pub(super) fn bind(&mut self, variable: u32, value: Value) {
+        self.values[variable as usize].push(value);
     }
 
     /// The index of the run or value that the open rounds select for a variable.
@@ -68,6 +96,20 @@ impl Bindings {
                 Found::Repeats(self.rounds_of(repetition, selected..selected + 1).len())
             }
         }
+    }
+
+    /// A variable's values, if it repeats just one level further in than the open rounds.
+    #[inline]
+    pub(super) fn row(
+        &self,
+        program: &Program,
+        variable: usize,
+        rounds: &[Round],
+    ) -> Option<&[Value]> {
+        let repetitions = &program.variables[variable].repetitions[..];
+        let &[innermost] = repetitions.get(rounds.len()..)? else { return None };
+        let run = self.select(repetitions, rounds);
+        Some(&self.values[variable][self.rounds_of(innermost, run..run + 1)])
     }
 
     /// The rounds within some runs of a repetition. They index the runs or values one level in.

@@ -110,6 +110,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Whether the captured expression here is a literal, perhaps negated.
+    #[inline(never)]
     pub(super) fn holds_literal(&self) -> bool {
         let mut cursor = self.clone();
         cursor.descend();
@@ -134,7 +135,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Takes the next `len` entries.
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, len: usize, sources: &mut Vec<Stream>) -> Value {
         let is_ours = |source: &Stream| std::ptr::eq(source.slice(), self.entries);
         let source = if is_ours(&sources[0]) {
@@ -177,7 +178,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// Parses a fragment. An error's index counts from the cursor.
-    #[inline]
+    #[inline(always)]
     pub(super) fn take_fragment(
         &mut self,
         fragment: Fragment,
@@ -190,11 +191,21 @@ impl<'a> Cursor<'a> {
             Fragment::Literal => self.token.kind().is_literal(),
             _ => is_whole_fragment(fragment, self.token) && self.ends_after_tree(),
         };
+        if is_one_tree && !self.is_split {
+            return Ok(self.take(self.entries[self.at].tree_len(), sources));
+        }
+        self.take_parsed(fragment, nesting_limit, sources)
+    }
+
+    #[inline(never)]
+    fn take_parsed(
+        &mut self,
+        fragment: Fragment,
+        nesting_limit: usize,
+        sources: &mut Vec<Stream>,
+    ) -> Result<Value, SyntaxError> {
         if self.is_split {
             return self.take_from_copy(fragment, nesting_limit, sources);
-        }
-        if is_one_tree {
-            return Ok(self.take(self.entries[self.at].tree_len(), sources));
         }
         match parse_fragment(fragment, &self.entries[self.at..], nesting_limit) {
             Ok(FragmentEnd { len, remainder: None }) if self.is_clear_from(self.at + len) => {

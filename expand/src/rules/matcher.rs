@@ -11,6 +11,8 @@
 //!
 //! A thread carries its history as a link into one shared log, so splitting it copies nothing.
 
+use std::ops::ControlFlow;
+
 use mbe_lexer::{Stream, Token, TokenKind as K};
 
 use super::{
@@ -20,6 +22,7 @@ use super::{
     program::{Fork, Position},
     recording::Action,
     transcriber::Workspace,
+    unforked,
 };
 use crate::syntax::can_begin;
 
@@ -58,7 +61,6 @@ struct Thread {
 
 #[derive(Clone, Copy)]
 enum Happening {
-    /// A repetition begins a run, of no rounds so far.
     Run(u32),
     Round(u32),
     Bound(u32, Value),
@@ -95,6 +97,11 @@ impl Scratch {
         self.trail.clear();
         self.bindings.sources.clear();
         self.bindings.sources.push(input.clone());
+    }
+
+    /// Lets go of the last call's tokens.
+    pub(crate) fn release(&mut self) {
+        self.bindings.sources.clear();
     }
 
     #[inline]
@@ -151,24 +158,30 @@ impl Scratch {
                     };
                     thread.history = self.note(history, Happening::Bound(variable, value));
                 }
-                Position::Rest { variable, .. } if !cursor.at_group_end() => {
-                    let value = cursor.take_rest(&mut self.bindings.sources);
-                    thread.history = self.note(history, Happening::Bound(variable, value));
-                }
-                Position::End if cursor.token.kind() == K::Eof => {
-                    self.collect_bindings(program, history);
-                    return Match::Accepted;
-                }
-                Position::Token(_) | Position::Capture { .. } | Position::End => {
-                    return Match::Rejected;
-                }
+                Position::Token(_) | Position::Capture { .. } => return Match::Rejected,
                 _ => break,
             }
             thread.position += 1;
         }
+        self.bindings.reset(program);
+        self.bind_history(thread.history);
+        if !O::IS_WATCHING {
+            match unforked::run(
+                program,
+                thread.position,
+                &mut cursor,
+                &mut self.bindings,
+                nesting_limit,
+            ) {
+                ControlFlow::Break(outcome) => return outcome,
+                ControlFlow::Continue(position) => thread.position = position,
+            }
+        }
+        thread.history = NO_HISTORY;
         self.run_threads(program, thread, &mut cursor, nesting_limit, observer)
     }
 
+    #[inline(never)]
     fn run_threads<O: MatchObserver>(
         &mut self,
         program: &Program,
@@ -216,7 +229,7 @@ impl Scratch {
                 }
                 _ => {
                     observer.acts(at, token, || Action::Accepted);
-                    self.collect_bindings(program, claimant.history);
+                    self.bind_history(claimant.history);
                     return Match::Accepted;
                 }
             };
@@ -271,9 +284,8 @@ impl Scratch {
                         can_begin(fragment, cursor.token, || cursor.holds_literal())
                     }
                     Position::Rest { variable, may_be_empty: true } if cursor.at_group_end() => {
-                        let nothing = Value { source: 0, start: 0, end: 0 };
                         thread = Thread {
-                            history: self.note(history, Happening::Bound(variable, nothing)),
+                            history: self.note(history, Happening::Bound(variable, Value::NOTHING)),
                             ..onward
                         };
                         continue;
@@ -337,27 +349,18 @@ impl Scratch {
         !is_third
     }
 
-    fn collect_bindings(&mut self, program: &Program, mut history: u32) {
-        self.order.clear();
+    /// Adds what a thread has bound to the bindings.
+    #[inline]
+    fn bind_history(&mut self, mut history: u32) {
         while history != NO_HISTORY {
             self.order.push(history);
             history = self.log[history as usize].0;
         }
-        let bindings = &mut self.bindings;
-        bindings.reset(program);
-        for &index in self.order.iter().rev() {
+        while let Some(index) = self.order.pop() {
             match self.log[index as usize].1 {
-                Happening::Run(repetition) => {
-                    let starts = &mut bindings.starts[repetition as usize];
-                    starts.push(starts[starts.len() - 1]);
-                }
-                Happening::Round(repetition) => {
-                    bindings.starts[repetition as usize]
-                        .last_mut()
-                        .into_iter()
-                        .for_each(|end| *end += 1);
-                }
-                Happening::Bound(variable, value) => bindings.values[variable as usize].push(value),
+                Happening::Run(repetition) => self.bindings.begin_run(repetition),
+                Happening::Round(repetition) => self.bindings.begin_round(repetition),
+                Happening::Bound(variable, value) => self.bindings.bind(variable, value),
             }
         }
     }
@@ -365,6 +368,6 @@ impl Scratch {
 
 /// A captured fragment equals no token of a matcher, not even another captured fragment.
 #[inline]
-fn takes(wanted: Token, found: Token) -> bool {
+pub(super) fn takes(wanted: Token, found: Token) -> bool {
     wanted.same_spelling(found) && found.kind() != K::OpenInvisible
 }

@@ -18,6 +18,7 @@ mod recording;
 mod shortcut_tests;
 mod transcriber;
 mod tree;
+mod unforked;
 
 use mbe_hygiene::SyntaxContext;
 use mbe_lexer::Stream;

@@ -83,6 +83,8 @@ pub(super) struct Repeat {
     pub(super) separator: Option<Token>,
     pub(super) kleene: Kleene,
     pub(super) span: Span,
+    /// The variable that is all of its contents, unless each round is to be a step of its own.
+    pub(super) only: Option<Substitution>,
     /// The index of its `EndRepeat`.
     pub(super) end: usize,
 }
@@ -372,7 +374,12 @@ impl Compiler<'_> {
                         }
                     }
                     let end = self.program.instructions.len();
+                    let only = match self.program.instructions[at + 1..] {
+                        [Instruction::Substitute(only)] if self.takes_shortcuts => Some(only),
+                        _ => None,
+                    };
                     self.program.instructions[at] = Instruction::Repeat(Box::new(Repeat {
+                        only,
                         variables,
                         separator,
                         kleene,

@@ -128,6 +128,14 @@ impl<F: FnMut(SyntaxContext) -> SyntaxContext> Transcriber<'_, F> {
                     }
                 }
             }
+            Instruction::Repeat(repeat)
+                if let Some(only) = &repeat.only
+                    && let Some(row @ [_, ..]) =
+                        bindings.row(program, only.variable, self.rounds) =>
+            {
+                self.substitute_each(only, row, repeat.separator)?;
+                return Ok(repeat.end);
+            }
             Instruction::Repeat(repeat) => {
                 match lockstep_len(program, bindings, repeat, self.rounds)? {
                     0 if repeat.kleene == Kleene::AtLeastOne => {
@@ -159,6 +167,22 @@ impl<F: FnMut(SyntaxContext) -> SyntaxContext> Transcriber<'_, F> {
             }
         }
         Ok(at)
+    }
+
+    #[inline(never)]
+    fn substitute_each(
+        &mut self,
+        substitution: &Substitution,
+        values: &[Value],
+        separator: Option<Token>,
+    ) -> Result<(), Failure> {
+        for (index, &value) in values.iter().enumerate() {
+            if let Some(separator) = separator.filter(|_| index > 0) {
+                self.out.push(self.marker.marked(separator));
+            }
+            self.substitute(substitution, value)?;
+        }
+        Ok(())
     }
 
     #[inline(always)]

@@ -1,6 +1,8 @@
 //! rustc's rules against a macro name whose meaning could depend on the order of expansion.
 
-use mbe_hygiene::{Mark, Span};
+use std::borrow::Borrow;
+
+use mbe_hygiene::{Hygiene, Mark, Span};
 use mbe_lexer::Token;
 
 use super::{Binding, Macro, ModuleId, Namespace, Origin, Resolver, Target};
@@ -67,6 +69,22 @@ pub(crate) fn ambiguity(
         }
     }
     None
+}
+
+/// Of the `macro_rules!` macros of one name, newest first, those that can matter to a call: up to
+/// one that is written, or that the nearest may not shadow.
+pub(crate) fn until_decided<B: Borrow<Binding>>(
+    hygiene: &Hygiene,
+    mut bindings: impl Iterator<Item = B>,
+) -> impl Iterator<Item = B> {
+    let (mut nearest, mut is_decided) = (None, false);
+    std::iter::from_fn(move || {
+        let binding = (!is_decided).then(|| bindings.next())??;
+        let expansion = binding.borrow().expansion;
+        is_decided = expansion == Mark::ROOT
+            || !hygiene.descends_from(expansion, *nearest.get_or_insert(expansion));
+        Some(binding)
+    })
 }
 
 impl Resolver<'_> {

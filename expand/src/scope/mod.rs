@@ -11,7 +11,7 @@ mod paths;
 mod table;
 mod textual;
 
-pub(crate) use ambiguity::ambiguity;
+pub(crate) use ambiguity::{ambiguity, until_decided};
 pub(crate) use binding::{
     Binding, HostDefinition, Macro, MacroDefinition, Namespace, Origin, Target,
 };

@@ -130,6 +130,8 @@ pub(crate) struct Table {
     pub(super) prelude: Option<u32>,
     /// Why a crate of procedural macros has none.
     pub(crate) unavailable: Option<(Arc<str>, crate::Level)>,
+    /// How often types, macro items and imports have been added or taken back.
+    changes: usize,
 }
 
 impl Table {
@@ -147,7 +149,13 @@ impl Table {
             macro_uses: Vec::new(),
             prelude: None,
             unavailable: None,
+            changes: 0,
         }
+    }
+
+    /// A number that grows with each change that could alter which macro a name or path means.
+    pub(crate) fn version(&self) -> usize {
+        self.changes + self.textual.len()
     }
 
     pub(crate) fn add_module(&mut self, parent: Option<ModuleId>, kind: ModuleKind) -> ModuleId {
@@ -163,6 +171,7 @@ impl Table {
         namespace: Namespace,
         binding: Binding,
     ) -> Option<Span> {
+        self.changes += usize::from(namespace != Namespace::Value);
         let members = self.members.entry((module.index, name)).or_default();
         let earlier = members.iter().find_map(|member| match member {
             Member::Item(found, earlier) if *found == namespace => Some(earlier.span),
@@ -176,6 +185,7 @@ impl Table {
 
     /// Takes back a module that turned out to be configured out.
     pub(crate) fn remove_type(&mut self, module: ModuleId, name: Name) {
+        self.changes += 1;
         if let Some(members) = self.members.get_mut(&(module.index, name)) {
             members.retain(|member| !matches!(member, Member::Item(Namespace::Type, _)));
         }
@@ -183,6 +193,7 @@ impl Table {
 
     /// Adds an import of `name`, or a glob.
     pub(crate) fn import(&mut self, name: Option<Name>, import: ImportData) {
+        self.changes += 1;
         let (index, module) = (self.imports.len() as u32, import.place.module.index);
         match name {
             Some(name) => {

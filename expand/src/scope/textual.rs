@@ -6,6 +6,7 @@
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::{Binding, Name};
 
@@ -23,9 +24,13 @@ impl TextualScope {
 #[derive(Debug, Default)]
 pub(crate) struct TextualChain {
     definitions: Vec<(Name, Binding, TextualScope)>,
+    /// For each definition, an earlier one such that each in between follows right on the one
+    /// before it. Such a *run* is searched without visiting it. Lookups lengthen runs.
+    run_starts: Vec<AtomicU32>,
     /// Where each gap leads, and whether it is still pending. Lookups shorten runs of closed gaps.
     gaps: Vec<AtomicU32>,
-    counts: FxHashMap<Name, u32>,
+    /// The definitions of each name, in rising order.
+    namesakes: FxHashMap<Name, SmallVec<[u32; 2]>>,
 }
 
 impl TextualChain {
@@ -35,7 +40,9 @@ impl TextualChain {
         name: Name,
         binding: Binding,
     ) -> TextualScope {
-        *self.counts.entry(name).or_default() += 1;
+        let index = self.definitions.len() as u32;
+        self.namesakes.entry(name).or_default().push(index);
+        self.run_starts.push(AtomicU32::new(index));
         self.definitions.push((name, binding, outer));
         TextualScope(self.definitions.len() as u32)
     }
@@ -67,31 +74,72 @@ impl TextualChain {
         TextualScope(end)
     }
 
-    pub(crate) fn count(&self, name: Name) -> usize {
-        self.counts.get(&name).map_or(0, |&count| count as usize)
+    /// The number of definitions.
+    pub(crate) fn len(&self) -> usize {
+        self.definitions.len()
+    }
+
+    /// Whether any definition has this name, in scope or not.
+    pub(crate) fn defines(&self, name: Name) -> bool {
+        self.namesakes.contains_key(&name)
+    }
+
+    /// The index of the newest definition in a scope.
+    fn newest(&self, mut scope: TextualScope) -> Option<u32> {
+        scope = self.normalized(scope);
+        while scope.0 & GAP != 0 {
+            let outer = self.gaps[(scope.0 ^ GAP) as usize].load(Relaxed) & !PENDING;
+            scope = self.normalized(TextualScope(outer));
+        }
+        scope.0.checked_sub(1)
+    }
+
+    fn outer(&self, definition: u32) -> TextualScope {
+        self.definitions[definition as usize].2
+    }
+
+    fn run_start(&self, last: u32) -> u32 {
+        let known = |definition: u32| &self.run_starts[definition as usize];
+        let mut start = known(last).load(Relaxed);
+        // A scope's number is one more than the index of its newest definition.
+        while start > 0 && self.normalized(self.outer(start)) == TextualScope(start) {
+            start = known(start - 1).load(Relaxed);
+        }
+        let mut end = last;
+        while known(end).load(Relaxed) > start {
+            end = known(end).fetch_min(start, Relaxed).max(start + 1) - 1;
+        }
+        start
     }
 
     /// The definitions in scope, newest first.
-    pub(crate) fn visible(
-        &self,
-        mut scope: TextualScope,
-    ) -> impl Iterator<Item = (Name, &Binding)> {
-        std::iter::from_fn(move || {
-            scope = self.normalized(scope);
-            while scope.0 & GAP != 0 {
-                let outer = self.gaps[(scope.0 ^ GAP) as usize].load(Relaxed) & !PENDING;
-                scope = self.normalized(TextualScope(outer));
-            }
-            let (name, binding, outer) = &self.definitions[scope.0.checked_sub(1)? as usize];
-            scope = *outer;
-            Some((*name, binding))
-        })
+    pub(crate) fn visible(&self, scope: TextualScope) -> impl Iterator<Item = (Name, &Binding)> {
+        std::iter::successors(self.newest(scope), |&index| self.newest(self.outer(index))).map(
+            |index| {
+                let (name, binding, _) = &self.definitions[index as usize];
+                (*name, binding)
+            },
+        )
     }
 
     /// The definitions of one name that are in scope, newest first.
-    pub(crate) fn named(&self, scope: TextualScope, name: Name) -> impl Iterator<Item = &Binding> {
-        let matching = self.visible(scope).filter(move |&(found, _)| found == name);
-        matching.take(self.count(name)).map(|(_, binding)| binding)
+    pub(crate) fn named(
+        &self,
+        mut scope: TextualScope,
+        name: Name,
+    ) -> impl Iterator<Item = &Binding> {
+        let namesakes = self.namesakes.get(&name).map_or(&[][..], SmallVec::as_slice);
+        let next = move || loop {
+            let last = self.newest(scope)?;
+            let start = self.run_start(last);
+            let older = &namesakes[..namesakes.partition_point(|&index| index <= last)];
+            let found = older.last().copied().filter(|&index| index >= start);
+            scope = self.outer(found.unwrap_or(start));
+            if let Some(index) = found {
+                return Some(&self.definitions[index as usize].1);
+            }
+        };
+        std::iter::from_fn(next).take(namesakes.len())
     }
 
     /// All definitions, in scope or not.

@@ -137,7 +137,8 @@ impl Parser<'_> {
     pub(super) fn note_removed(&mut self, start: usize, predicate: Range<usize>) {
         let tokens = start as u32..self.at as u32;
         let with_comma = tokens.start..tokens.end + u32::from(self.is(K::Comma));
-        self.out.configured.retain(|(range, _)| range.start < tokens.start);
+        // What was configured within it has been noted last.
+        while self.out.configured.pop_if(|(range, _)| range.start >= tokens.start).is_some() {}
         self.out.configured.push((with_comma, Vec::new()));
         self.outline(|| Entry::Removed {
             tokens,

@@ -180,7 +180,6 @@ impl<'a> Parser<'a> {
 
     /// Parses what an [`Entry::Body`] left.
     pub(crate) fn parse_body(mut self, position: Position) -> Parsed {
-        self.out.events.reserve(self.tokens.len().min(1 << 12) * 3 / 2);
         let start = self.checkpoint();
         if self.function_or_constant(position).is_err() {
             self.rewind(start);
