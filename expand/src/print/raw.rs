@@ -121,13 +121,11 @@ impl Printer<'_> {
 
 /// A macro can take a doc comment's tokens apart, and leave its `#` before something else.
 fn is_whole_doc_comment(tokens: &[Token]) -> bool {
-    let len = 6 + usize::from(tokens.get(1).is_some_and(|token| token.kind() == K::Bang));
-    tokens[0].is_doc_comment()
-        && tokens.len() >= len
-        && tokens[..len]
-            .iter()
-            .zip(tokens[0].pos().get()..)
-            .all(|(token, pos)| token.pos().get() == pos)
+    let len = || 6 + usize::from(tokens.get(1).is_some_and(|token| token.kind() == K::Bang));
+    let are_in_a_row = |tokens: &[Token]| {
+        tokens.iter().zip(tokens[0].pos().get()..).all(|(token, pos)| token.pos().get() == pos)
+    };
+    tokens[0].is_doc_comment() && tokens.get(..len()).is_some_and(are_in_a_row)
 }
 
 /// Whether the fragment at `open` is an operation that stands beside another operator.

@@ -204,17 +204,17 @@ fn is_constant(name: &str) -> bool {
 /// Whether the two, written without a space, might lex as something else in some edition.
 fn would_merge(left: Token, right: Token) -> bool {
     let is_atom = |kind: TokenKind| kind.is_word() || kind.is_lifetime() || kind.is_literal();
-    let (left_text, right_text) = (left.symbol().as_str(), right.symbol().as_str());
     // A procedural macro can make a negative literal.
-    let right_kind = if right_text.starts_with('-') { TokenKind::Minus } else { right.kind() };
-    let first = right_kind.text().get(..1).and_then(TokenKind::operator).unwrap_or(right_kind);
+    let is_negative = right.kind().is_literal() && right.symbol().as_str().starts_with('-');
+    let right_kind = if is_negative { TokenKind::Minus } else { right.kind() };
+    let first = right_kind.unglue().map_or(right_kind, |(first, _)| first);
     match (left.kind(), first) {
         (TokenKind::Slash, TokenKind::Slash | TokenKind::Star) => true,
         (TokenKind::Pound, TokenKind::Pound | TokenKind::Str) => true,
         (TokenKind::Int, TokenKind::Dot) => {
             right_kind == TokenKind::Dot && mbe_lexer::split_suffix(left).1.is_empty()
         }
-        (TokenKind::Float, TokenKind::Dot) => left_text.ends_with('.'),
+        (TokenKind::Float, TokenKind::Dot) => left.symbol().as_str().ends_with('.'),
         (kind, next) if is_atom(kind) => is_atom(next) || next == TokenKind::Pound,
         (kind, next) => kind.glue(next).is_some(),
     }

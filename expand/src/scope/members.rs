@@ -1,10 +1,14 @@
 //! What one module holds under a name: its items, then its imports, then its globs.
 
-use std::cell::{Cell, RefCell};
+use std::{
+    cell::{Cell, RefCell},
+    collections::hash_map::Entry,
+};
 
 use mbe_hygiene::{Hygiene, Symbol, sym};
 use mbe_lexer::Token;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::{
     Binding, ImportData, Macro, ModuleData, ModuleId, ModuleKind, Name, Namespace, Origin, Place,
@@ -43,7 +47,7 @@ pub(crate) struct Resolver<'a> {
     pub(super) is_uncertain: Cell<bool>,
     /// Imports may form cycles, and globs may meet again. A lookup under way reads as missing.
     memo: RefCell<FxHashMap<(u32, Name, Namespace), Lookup>>,
-    globs_under_way: RefCell<Vec<*const ImportData>>,
+    globs_under_way: RefCell<SmallVec<[*const ImportData; 2]>>,
 }
 
 impl<'a> Resolver<'a> {
@@ -127,21 +131,19 @@ impl<'a> Resolver<'a> {
                 Origin::Item,
             ));
         }
-        let members =
-            self.table.members.get(&(module.index, name)).map_or(&[][..], |members| members);
+        let (members, globs) = self.table.members(module, name);
         let item = members.iter().find_map(|member| match member {
             Member::Item(found, binding) if *found == namespace => Some(&**binding),
             _ => None,
         });
-        let globs = self.table.globs.get(&module.index).map_or(&[][..], Vec::as_slice);
         if item.is_some() || (members.is_empty() && globs.is_empty()) {
             return item.cloned().into();
         }
         let key = (module.index, name, namespace);
-        if let Some(known) = self.memo.borrow().get(&key) {
-            return known.clone();
-        }
-        self.memo.borrow_mut().insert(key, Lookup::Missing);
+        match self.memo.borrow_mut().entry(key) {
+            Entry::Occupied(known) => return known.get().clone(),
+            Entry::Vacant(unknown) => unknown.insert(Lookup::Missing),
+        };
         let found = crate::with_stack(|| match self.imported(members, namespace) {
             Lookup::Missing => self.globbed(globs, name, namespace),
             decided => decided,
@@ -184,7 +186,7 @@ impl<'a> Resolver<'a> {
             if module.table != self.table.id {
                 return self.world.broken_import(module, name);
             }
-            for member in self.table.members.get(&(module.index, name)).into_iter().flatten() {
+            for member in self.table.members(module, name).0 {
                 let &Member::Import(index) = member else { continue };
                 let ImportData { syntax, place, .. } = &self.table.imports[index as usize];
                 let is_missing = |namespace| {

@@ -91,6 +91,13 @@ pub(super) enum Member {
     Import(u32),
 }
 
+#[derive(Debug, Default)]
+struct Contents {
+    named: FxHashMap<Name, SmallVec<[Member; 1]>>,
+    /// Indices of imports.
+    globs: SmallVec<[u32; 2]>,
+}
+
 /// What a crate's root attributes say.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct CrateFacts {
@@ -119,9 +126,9 @@ pub(crate) struct Table {
     pub(crate) facts: CrateFacts,
     pub(crate) textual: TextualChain,
     pub(crate) modules: Vec<ModuleData>,
-    pub(super) members: FxHashMap<(u32, Name), SmallVec<[Member; 1]>>,
+    /// By module, up to the last that has any. A table for each keeps a module's names together.
+    contents: Vec<Contents>,
     pub(crate) imports: Vec<ImportData>,
-    pub(super) globs: FxHashMap<u32, Vec<u32>>,
     /// What `extern crate` at the root adds to the extern prelude.
     pub(crate) extern_crates: FxHashMap<Symbol, Target>,
     /// Each `#[macro_use] extern crate`, with its list of names if it has one.
@@ -142,9 +149,8 @@ impl Table {
             facts,
             textual: TextualChain::default(),
             modules: Vec::new(),
-            members: FxHashMap::default(),
+            contents: Vec::new(),
             imports: Vec::new(),
-            globs: FxHashMap::default(),
             extern_crates: FxHashMap::default(),
             macro_uses: Vec::new(),
             prelude: None,
@@ -163,6 +169,30 @@ impl Table {
         ModuleId { table: self.id, index: self.modules.len() as u32 - 1 }
     }
 
+    fn contents_mut(&mut self, module: ModuleId) -> &mut Contents {
+        let index = module.index as usize;
+        if index >= self.contents.len() {
+            self.contents.resize_with(index + 1, Contents::default);
+        }
+        &mut self.contents[index]
+    }
+
+    /// A module's items and imports of one name, and its glob imports.
+    #[inline]
+    pub(super) fn members(&self, module: ModuleId, name: Name) -> (&[Member], &[u32]) {
+        let Some(Contents { named, globs }) = self.contents.get(module.index as usize) else {
+            return (&[], &[]);
+        };
+        (named.get(&name).map_or(&[], SmallVec::as_slice), globs)
+    }
+
+    fn all_members(&self) -> impl Iterator<Item = (ModuleId, Name, &[Member])> {
+        self.contents.iter().zip(0..).flat_map(move |(contents, index)| {
+            let module = ModuleId { table: self.id, index };
+            contents.named.iter().map(move |(&name, members)| (module, name, members.as_slice()))
+        })
+    }
+
     /// Adds an item, unless one has its name already. Then it returns that one's span.
     pub(crate) fn define(
         &mut self,
@@ -172,7 +202,7 @@ impl Table {
         binding: Binding,
     ) -> Option<Span> {
         self.changes += usize::from(namespace != Namespace::Value);
-        let members = self.members.entry((module.index, name)).or_default();
+        let members = self.contents_mut(module).named.entry(name).or_default();
         let earlier = members.iter().find_map(|member| match member {
             Member::Item(found, earlier) if *found == namespace => Some(earlier.span),
             _ => None,
@@ -186,7 +216,7 @@ impl Table {
     /// Takes back a module that turned out to be configured out.
     pub(crate) fn remove_type(&mut self, module: ModuleId, name: Name) {
         self.changes += 1;
-        if let Some(members) = self.members.get_mut(&(module.index, name)) {
+        if let Some(members) = self.contents_mut(module).named.get_mut(&name) {
             members.retain(|member| !matches!(member, Member::Item(Namespace::Type, _)));
         }
     }
@@ -194,29 +224,27 @@ impl Table {
     /// Adds an import of `name`, or a glob.
     pub(crate) fn import(&mut self, name: Option<Name>, import: ImportData) {
         self.changes += 1;
-        let (index, module) = (self.imports.len() as u32, import.place.module.index);
+        let (index, module) = (self.imports.len() as u32, import.place.module);
         match name {
             Some(name) => {
-                self.members.entry((module, name)).or_default().push(Member::Import(index))
+                self.contents_mut(module).named.entry(name).or_default().push(Member::Import(index))
             }
             None if import.syntax.is_prelude => self.prelude = Some(index),
-            None => self.globs.entry(module).or_default().push(index),
+            None => self.contents_mut(module).globs.push(index),
         }
         self.imports.push(import);
     }
 
     /// Whether any item or import has been added.
     pub(crate) fn has_members(&self) -> bool {
-        !self.members.is_empty() || !self.globs.is_empty()
+        !self.contents.is_empty()
     }
 
     /// The macros that are items: `macro` items, and exported ones at the root.
     pub(crate) fn macro_items(&self) -> impl Iterator<Item = (ModuleId, Name, &Binding)> {
-        self.members.iter().flat_map(move |(&(index, name), members)| {
+        self.all_members().flat_map(|(module, name, members)| {
             members.iter().filter_map(move |member| match member {
-                Member::Item(Namespace::Macro, binding) => {
-                    Some((ModuleId { table: self.id, index }, name, &**binding))
-                }
+                Member::Item(Namespace::Macro, binding) => Some((module, name, &**binding)),
                 _ => None,
             })
         })
@@ -224,6 +252,6 @@ impl Table {
 
     /// Each name that an item or import binds, with its module.
     pub(crate) fn member_names(&self) -> impl Iterator<Item = (ModuleId, Name)> {
-        self.members.keys().map(|&(index, name)| (ModuleId { table: self.id, index }, name))
+        self.all_members().map(|(module, name, _)| (module, name))
     }
 }
