@@ -451,13 +451,6 @@ impl Token {
         Token { pos, ..self }
     }
 
-    /// The same token in another edition.
-    #[doc(hidden)]
-    #[inline]
-    pub fn with_edition(self, edition: Edition) -> Token {
-        Token { edition, ..self }
-    }
-
     /// The same token with other spacing.
     #[inline]
     pub fn with_spacing(self, spacing: Spacing) -> Token {

@@ -5,16 +5,21 @@
 //! expansion may define it; when only waiting calls are left, they fail.
 
 mod attributed;
+mod callees;
 mod collect;
+mod define;
 mod imports;
 mod invoke;
 mod module_files;
+mod output;
 mod resolve;
 mod runaway;
+mod trace_macros;
+mod unresolved;
 
 use std::cell::Cell;
 
-use mbe_hygiene::{Mark, Pos, sym};
+use mbe_hygiene::{Mark, Pos, Symbol, SyntaxContext, sym};
 use mbe_lexer::{LiteralValue, Stream, TokenKind as K};
 use rustc_hash::FxHashMap;
 
@@ -31,7 +36,10 @@ use crate::{
         Binding, CrateFacts, HostDefinition, Lexical, Macro, ModuleId, ModuleKind, Name, Namespace,
         Origin, Place, Resolver, Table, TableId, Target, TextualScope,
     },
-    syntax::{Attribute, Entry, Event, Helpers, Options, Parsed, Parser, Position, cfg::unwrapped},
+    syntax::{
+        Attribute, Entry, Event, Helpers, Options, Parsed, Parser, Position, SyntaxError,
+        cfg::unwrapped,
+    },
     unit::{BodySite, PieceId, StepId, Unit},
 };
 
@@ -89,6 +97,22 @@ pub(crate) struct Surroundings {
     budget: Option<u32>,
     /// The attribute whose value it is in.
     attribute: Option<AttributeStyle>,
+}
+
+impl Surroundings {
+    /// At the start of a unit that lies in no expansion.
+    fn outermost(module: ModuleId) -> Surroundings {
+        Surroundings {
+            place: Place { module, textual: TextualScope::EMPTY },
+            within: Mark::ROOT,
+            step: None,
+            depth: 0,
+            indent: 0,
+            directory: 0,
+            budget: None,
+            attribute: None,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -155,18 +179,7 @@ impl<'a> Expander<'a> {
             expander.define_library();
             return expander.unit;
         }
-        let place = Place { module, textual: TextualScope::EMPTY };
-        let around = Surroundings {
-            place,
-            within: Mark::ROOT,
-            step: None,
-            depth: 0,
-            indent: 0,
-            directory: 0,
-            budget: None,
-            attribute: None,
-        };
-        expander.root_file(around);
+        expander.root_file(Surroundings::outermost(module));
         expander.finish()
     }
 
@@ -187,24 +200,10 @@ impl<'a> Expander<'a> {
             tokens = tokens.flattened();
             parsed = parse(&tokens);
         }
-        let place = Place { module, textual: TextualScope::EMPTY };
         let BodySite { within, depth, indent, .. } = *site;
         let cause = if within == Mark::ROOT { Cause::Syntax } else { Cause::Output };
-        expander.add_piece(
-            tokens,
-            parsed,
-            cause,
-            Surroundings {
-                place,
-                within,
-                step: None,
-                depth,
-                indent,
-                directory: 0,
-                budget: None,
-                attribute: None,
-            },
-        );
+        let around = Surroundings { within, depth, indent, ..Surroundings::outermost(module) };
+        expander.add_piece(tokens, parsed, cause, around);
         expander.finish()
     }
 
@@ -214,10 +213,7 @@ impl<'a> Expander<'a> {
         match library.macros() {
             Ok(macros) => {
                 for declared in macros {
-                    let name = Name(
-                        mbe_hygiene::Symbol::intern(&declared.name),
-                        mbe_hygiene::SyntaxContext::ROOT,
-                    );
+                    let name = Name(Symbol::intern(&declared.name), SyntaxContext::ROOT);
                     let target =
                         Target::Macro(Macro::Host(HostDefinition { krate, declared }.into()));
                     table.define(
@@ -303,7 +299,7 @@ impl<'a> Expander<'a> {
         tokens: &mut Stream,
         position: Position,
         options: Options<'_>,
-    ) -> Result<Parsed, crate::syntax::SyntaxError> {
+    ) -> Result<Parsed, SyntaxError> {
         let spare = std::mem::take(&mut self.workspace.parser);
         let parsed = Parser::new(tokens.slice(), options).writing_to(spare).parse(position);
         let has_placeholders =

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use mbe_hygiene::{BindingId, Locals, ScopeStart, Symbol, SyntaxContext, sym};
-use mbe_lexer::Token;
+use mbe_hygiene::{BindingId, Locals, Mark, ScopeStart, Symbol, SyntaxContext, sym};
+use mbe_lexer::{Token, TokenKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Depth, FreshNames, Names, Occurrence, TokenAt};
@@ -155,7 +155,7 @@ impl Walker<'_> {
                         if self.cares_about(name) {
                             self.use_name(
                                 TokenAt { piece: id, index },
-                                literal.replaced(mbe_lexer::TokenKind::Ident, name),
+                                literal.replaced(TokenKind::Ident, name),
                                 Some(bytes),
                             );
                         }
@@ -382,11 +382,19 @@ impl Walker<'_> {
             (Some(theirs), _) => format!("`{theirs}!`"),
             (None, _) => "the code that calls the macro".to_owned(),
         };
-        let mut fault = Fault::new(Cause::HiddenName, token.span(), format!("{message}: hygiene hides it"))
+        let written = writer(token).map_or_else(
+            || "written outside the macro".to_owned(),
+            |name| format!("written in `{name}!`"),
+        );
+        let help = format!(
+            "pass the name to the macro as an argument, so that both `{token}`s are written in \
+             one place"
+        );
+        let mut fault = Fault::new(Cause::HiddenName, token.span(), message + ": hygiene hides it")
             .code(code)
-            .saying(writer(token).map_or_else(|| "written outside the macro".to_owned(), |name| format!("written in `{name}!`")))
+            .saying(written)
             .label(declared.span(), format!("this {noun} belongs to {whose}"))
-            .help(format!("pass the name to the macro as an argument, so that both `{token}`s are written in one place"));
+            .help(help);
         // It may be a constant parameter, or come from a glob import whose names are not known.
         if token.kind().is_word()
             && (is_capitalised(token)
@@ -397,9 +405,8 @@ impl Walker<'_> {
                 .note("this is an error unless an import or a generic parameter has the name");
         }
         let within = |at: TokenAt| self.unit.pieces[at.piece as usize].within;
-        fault.within = Some(within(at))
-            .filter(|&mark| mark != mbe_hygiene::Mark::ROOT)
-            .unwrap_or(within(declared_at));
+        fault.within =
+            Some(within(at)).filter(|&mark| mark != Mark::ROOT).unwrap_or(within(declared_at));
         self.faults.push(*fault);
     }
 

@@ -22,12 +22,22 @@ impl Printer<'_> {
                 self.expansion(source, step, call)
             }
             (Fill::Several(fills), Entry::Call(call)) => {
+                let step_of =
+                    |fill: &Fill| if let Fill::Step(id) = *fill { Some(id) } else { None };
+                let is_found = |id: &StepId| source.of.unit.steps[*id as usize].binding.is_some();
                 // An item stays as written unless all its macros have run.
-                if fills.iter().any(|fill| matches!(*fill, Fill::Step(step) if !self.is_open(source, step) && source.of.unit.steps[step as usize].binding.is_some())) {
+                if fills
+                    .iter()
+                    .filter_map(step_of)
+                    .filter(is_found)
+                    .any(|id| !self.is_open(source, id))
+                {
                     return self.as_written(source, call);
                 }
-                let is_shown = |fill: &&Fill| !matches!(**fill, Fill::Step(step) if source.of.unit.steps[step as usize].binding.is_none());
-                fills.iter().filter(is_shown).for_each(|fill| self.hole(source, fill, entry));
+                for fill in fills.iter().filter(|fill| step_of(fill).as_ref().is_none_or(is_found))
+                {
+                    self.hole(source, fill, entry);
+                }
             }
             (&Fill::Piece(piece), _) => self.piece(source.with(piece)),
             (_, Entry::Call(call)) => self.as_written(source, call),

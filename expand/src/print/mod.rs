@@ -7,6 +7,7 @@ mod layout;
 mod printer;
 mod raw;
 mod spacer;
+mod spelling;
 mod stringify;
 mod writer;
 

@@ -207,7 +207,7 @@ fn would_merge(left: Token, right: Token) -> bool {
     // A procedural macro can make a negative literal.
     let is_negative = right.kind().is_literal() && right.symbol().as_str().starts_with('-');
     let right_kind = if is_negative { TokenKind::Minus } else { right.kind() };
-    let first = right_kind.unglue().map_or(right_kind, |(first, _)| first);
+    let first = right_kind.text().get(..1).and_then(TokenKind::operator).unwrap_or(right_kind);
     match (left.kind(), first) {
         (TokenKind::Slash, TokenKind::Slash | TokenKind::Star) => true,
         (TokenKind::Pound, TokenKind::Pound | TokenKind::Str) => true,

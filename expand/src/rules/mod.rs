@@ -7,6 +7,7 @@
 mod bindings;
 mod checks;
 mod compiled;
+mod compiler;
 mod cursor;
 mod definition;
 mod failure;

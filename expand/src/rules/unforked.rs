@@ -28,6 +28,7 @@ pub(super) fn run(
     bindings: &mut Bindings,
     nesting_limit: usize,
 ) -> ControlFlow<Match, u32> {
+    let mut empty_at = None;
     loop {
         let (next, fits) = (position + 1, |at| may_take(program, at, cursor, FORESIGHT));
         // Whether to take the way that does or does not fit, and not the one that leads to `exit`.
@@ -43,9 +44,15 @@ pub(super) fn run(
             Position::Capture { variable, fragment }
                 if can_begin(fragment, cursor.token, || cursor.holds_literal()) =>
             {
-                match cursor.take_fragment(fragment, nesting_limit, &mut bindings.sources) {
-                    Ok(value) => bindings.bind(variable, value),
-                    Err(_) => return Break(Match::Fatal),
+                let Ok(value) =
+                    cursor.take_fragment(fragment, nesting_limit, &mut bindings.sources)
+                else {
+                    return Break(Match::Fatal);
+                };
+                bindings.bind(variable, value);
+                // Capturing nothing twice in one place may go on for ever, which the threads notice.
+                if value.start == value.end && empty_at.replace(cursor.at) == Some(cursor.at) {
+                    return Continue(next);
                 }
                 next
             }

@@ -147,3 +147,43 @@ impl TextualChain {
         self.definitions.iter().map(|(name, binding, _)| (*name, binding))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use mbe_hygiene::{Pos, Span, Symbol, SyntaxContext};
+
+    use super::*;
+    use crate::scope::{Origin, Target};
+
+    #[test]
+    fn searching_by_runs_finds_what_walking_the_chain_finds() {
+        let names = ["a", "b", "c"].map(|text| Name(Symbol::intern(text), SyntaxContext::ROOT));
+        for seed in 0..300 {
+            let (mut rng, mut chain) = (fastrand::Rng::with_seed(seed), TextualChain::default());
+            let (mut scopes, mut pending) = (vec![TextualScope::EMPTY], Vec::new());
+            for number in 0..60 {
+                let name = names[rng.usize(..names.len())];
+                let span = Span::at(Pos::new(number), SyntaxContext::ROOT);
+                let binding = Binding { span, ..Binding::public(Target::Trait, Origin::Item) };
+                let outer = scopes
+                    [if rng.u8(..4) == 0 { rng.usize(..scopes.len()) } else { scopes.len() - 1 }];
+                match rng.u8(..4) {
+                    0 => {
+                        scopes.push(chain.open_gap(outer));
+                        pending.push((scopes[scopes.len() - 1], outer));
+                    }
+                    1 if !pending.is_empty() => {
+                        let (gap, before) = pending.swap_remove(rng.usize(..pending.len()));
+                        let end =
+                            if rng.bool() { chain.define(before, name, binding) } else { before };
+                        chain.close_gap(gap, end);
+                    }
+                    _ => scopes.push(chain.define(outer, name, binding)),
+                }
+                let scope = scopes[rng.usize(..scopes.len())];
+                let walked = chain.visible(scope).filter(|&(found, _)| found == name);
+                assert!(chain.named(scope, name).eq(walked.map(|(_, it)| it)), "seed {seed}");
+            }
+        }
+    }
+}

@@ -1,0 +1,131 @@
+//! Runs a macro by example, or one of the host's, on a call's input.
+
+use super::{Expander, Invocation, Stop, Surroundings, trace_macros::trace_note};
+use crate::{
+    Dialect, HostCall, Level,
+    fault::{Cause, Fault},
+    rules::{CallError, RuleKind},
+    scope::{HostDefinition, MacroDefinition},
+    syntax::regroup,
+};
+use mbe_hygiene::{Mark, SyntaxContext, Transparency, sym};
+use mbe_lexer::Stream;
+
+impl Expander<'_> {
+    pub(super) fn by_rules(
+        &mut self,
+        definition: &MacroDefinition,
+        call: &Invocation<'_>,
+        inner: Surroundings,
+    ) -> Result<Option<Stream>, Stop> {
+        let (rules, limits, hygiene) =
+            (definition.compiled(), self.world.limits(), &mut self.unit.hygiene);
+        if rules.is_broken {
+            return Err(Stop::Quietly);
+        }
+        let mark = |context| hygiene.apply(context, inner.within, definition.transparency);
+        let (rule, output) =
+            match rules.apply(call.kind, &call.input, limits, &mut self.workspace.scratch, mark) {
+                Ok(applied) => applied,
+                Err(error) => return Err(self.call_fault(error, definition, call, inner).into()),
+            };
+        self.note_rule(rule);
+        if definition.dialect == Dialect::MacroPlans
+            && definition.keyword.word() == sym::MACRO
+            && rules.matcher_delimiter(rule) != Some(call.delimiter)
+        {
+            let message = "calling a macro with other brackets than its rule has is deprecated";
+            self.report(
+                Fault::new(Cause::Other, call.span, message).level(Level::Warning),
+                inner.within,
+            );
+        }
+        if self.allows_debugging_macros("trace_macros") && self.is_tracing(inner.place) {
+            self.report(trace_note(call, &output), Mark::ROOT);
+        }
+        Ok(Some(output))
+    }
+
+    /// Records which rule the step under way uses.
+    fn note_rule(&mut self, rule: usize) {
+        if let Some(step) = self.unit.steps.last_mut() {
+            step.rule = Some(rule as u32);
+        }
+    }
+
+    #[cold]
+    fn call_fault(
+        &mut self,
+        error: CallError,
+        definition: &MacroDefinition,
+        call: &Invocation<'_>,
+        inner: Surroundings,
+    ) -> Box<Fault> {
+        let mut fault = match error {
+            CallError::Transcription { rule, fault } => {
+                self.note_rule(rule);
+                fault
+            }
+            CallError::TooLarge { rule } => {
+                self.note_rule(rule);
+                self.too_many_tokens(call, inner)
+            }
+            CallError::Unmatched => {
+                let (rules, name) = (definition.rules(), call.path.last().symbol());
+                rules
+                    .record(call.kind, &call.input, self.world.limits())
+                    .fault(rules, name, call.span)
+            }
+        };
+        fault.is_withheld = definition.compiled().silences_calls;
+        fault
+    }
+
+    #[inline(never)]
+    pub(super) fn by_host(
+        &mut self,
+        host: &HostDefinition,
+        call: &Invocation<'_>,
+        inner: Surroundings,
+    ) -> Result<Stream, Stop> {
+        let spec = self.world.spec_of(host.krate);
+        let library = spec.library.as_ref().ok_or(Stop::Quietly)?;
+        let [call_site, mixed_site, def_site] =
+            [Transparency::Transparent, Transparency::SemiOpaque, Transparency::Opaque].map(
+                |transparency| {
+                    call.span.with_context(self.unit.hygiene.apply(
+                        SyntaxContext::ROOT,
+                        inner.within,
+                        transparency,
+                    ))
+                },
+            );
+        let (mut input, mut arguments) = (call.input.flattened(), None);
+        if call.kind == RuleKind::Attribute {
+            let item = input.slice()[0].tree_len();
+            (arguments, input) =
+                (Some(input.part(1..item - 1)), input.part(item + 1..input.len() - 1));
+        }
+        let (name, env) = (&host.declared.name, &self.world.spec().env);
+        let start = std::time::Instant::now();
+        let ran = library.expand(&HostCall {
+            name,
+            input: &input,
+            arguments: arguments.as_ref(),
+            call_site,
+            mixed_site,
+            def_site,
+            edition: spec.edition,
+            env,
+        });
+        if let Some(step) = self.unit.steps.last_mut() {
+            step.printed = Some(ran.printed.as_str().into());
+            step.host_micros = start.elapsed().as_micros().try_into().unwrap_or(u32::MAX);
+        }
+        let failed = |why: String| {
+            Fault::new(Cause::Refused, call.span, format!("procedural macro `{name}` {why}"))
+                .level(library.failure_level())
+        };
+        Ok(regroup(&ran.result.map_err(failed)?, self.world.limits().nesting))
+    }
+}

@@ -1,0 +1,286 @@
+//! Flattens a rule's trees into a [`Program`].
+
+use super::program::{Instruction, Position, Program, Repeat, Substitution, Variable};
+use super::{Kleene, Node, Rule};
+use mbe_lexer::{Fragment, Spacing, Token, TokenKind as K};
+use smallvec::SmallVec;
+use std::ops::Range;
+
+struct Compiler<'a> {
+    program: Program,
+    rule: &'a Rule,
+    takes_shortcuts: bool,
+    open: SmallVec<[u32; 4]>,
+    /// The variables that hold a whole trailing `$($rest:tt)*`.
+    rests: Vec<usize>,
+    /// Whether further tokens of the body may join the last instruction.
+    is_in_run: bool,
+    substituted: Vec<usize>,
+}
+
+impl Program {
+    /// With `takes_shortcuts` it gives the same output sooner, but not a state for each token.
+    pub(super) fn compile(rule: &Rule, takes_shortcuts: bool) -> Program {
+        let mut compiler = Compiler {
+            program: Program::default(),
+            rule,
+            takes_shortcuts,
+            open: SmallVec::new(),
+            rests: Vec::new(),
+            is_in_run: false,
+            substituted: Vec::new(),
+        };
+        compiler.matcher(&rule.matcher, true);
+        compiler.position(Position::End, rule.matcher_extent.end - 1..rule.matcher_extent.end);
+        compiler.body(&rule.body, false);
+        // Macros that define macros make thousands of small programs.
+        let Program { positions, variables, instructions, literal_tokens, .. } =
+            &mut compiler.program;
+        positions.shrink_to_fit();
+        variables.shrink_to_fit();
+        instructions.shrink_to_fit();
+        literal_tokens.shrink_to_fit();
+        compiler.program
+    }
+}
+
+fn same_variable(a: Token, b: Token) -> bool {
+    a.symbol() == b.symbol() && a.context() == b.context()
+}
+
+/// The variable of `$($x)*` or `$($x)+`.
+fn lone_repeated(node: &Node) -> Option<&Node> {
+    match node {
+        Node::Repetition {
+            inside,
+            separator: None,
+            kleene: Kleene::Any | Kleene::AtLeastOne,
+            ..
+        } => match &inside[..] {
+            [variable @ Node::Variable { .. }] => Some(variable),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+/// Whether the body uses `name` only as `$($name)*`, within `depth` other repetitions.
+fn is_only_forwarded(body: &[Node], name: Token, depth: isize) -> bool {
+    body.iter().all(|node| match (node, lone_repeated(node)) {
+        (_, Some(Node::Variable { name: used, .. })) if same_variable(*used, name) => depth == 0,
+        (Node::Variable { name: used, .. }, _) => !same_variable(*used, name),
+        (Node::Group { inside, .. }, _) => {
+            crate::with_stack(|| is_only_forwarded(inside, name, depth))
+        }
+        (Node::Repetition { inside, .. }, _) => {
+            crate::with_stack(|| is_only_forwarded(inside, name, depth - 1))
+        }
+        (Node::Expression(expression, _), _) => {
+            !expression.variables().into_iter().any(|used| same_variable(used, name))
+        }
+        (Node::Token(..), _) => true,
+    })
+}
+
+impl Compiler<'_> {
+    fn position(&mut self, position: Position, extent: Range<usize>) {
+        self.program.positions.push(position);
+        self.program.position_extents.extend((!self.takes_shortcuts).then_some(extent));
+    }
+
+    fn declare(&mut self, name: Token, fragment: Fragment) -> u32 {
+        let index = self.program.variables.len();
+        self.program.variables.push(Variable { name, fragment, repetitions: self.open.clone() });
+        self.program.by_name.insert((name.symbol(), name.context()), index);
+        index as u32
+    }
+
+    /// `ends_group` says that a closing bracket or the end of the input comes after the nodes.
+    fn matcher(&mut self, nodes: &[Node], ends_group: bool) {
+        for (index, node) in nodes.iter().enumerate() {
+            let is_last = ends_group && index + 1 == nodes.len();
+            match node {
+                Node::Token(token, extent) => {
+                    self.position(Position::Token(*token), extent.clone())
+                }
+                Node::Group { open, close, inside, extent } => {
+                    self.position(Position::Token(*open), extent.start..extent.start + 1);
+                    crate::with_stack(|| self.matcher(inside, true));
+                    self.position(Position::Token(*close), extent.end - 1..extent.end);
+                }
+                Node::Variable { name, fragment, extent, .. } => {
+                    let fragment = fragment.unwrap_or(Fragment::Tt);
+                    let variable = self.declare(*name, fragment);
+                    self.position(Position::Capture { variable, fragment }, extent.clone());
+                }
+                Node::Repetition { kleene, extent, .. }
+                    if is_last
+                        && self.takes_shortcuts
+                        && let Some(&Node::Variable {
+                            name, fragment: Some(Fragment::Tt), ..
+                        }) = lone_repeated(node)
+                        && is_only_forwarded(&self.rule.body, name, self.open.len() as isize) =>
+                {
+                    let variable = self.declare(name, Fragment::Tt);
+                    self.rests.push(variable as usize);
+                    self.position(
+                        Position::Rest { variable, may_be_empty: *kleene == Kleene::Any },
+                        extent.clone(),
+                    );
+                }
+                Node::Repetition { inside, separator, kleene, extent, .. } => {
+                    let (repetition, enter) =
+                        (self.program.repetitions as u32, self.program.positions.len());
+                    let first = enter as u32 + 1;
+                    self.program.repetitions += 1;
+                    self.position(Position::End, extent.clone());
+                    self.open.push(repetition);
+                    crate::with_stack(|| {
+                        self.matcher(inside, is_last && *kleene == Kleene::Optional)
+                    });
+                    self.open.pop();
+                    let operator = extent.end - 1..extent.end;
+                    if let Some(separator) = *separator {
+                        self.position(
+                            Position::Separator(separator),
+                            extent.end - 2..extent.end - 1,
+                        );
+                        self.position(Position::Again { repetition, first }, operator);
+                    } else {
+                        let first = (*kleene != Kleene::Optional).then_some(first);
+                        self.position(Position::Loop { repetition, first }, operator);
+                    }
+                    let skip_to = (*kleene != Kleene::AtLeastOne)
+                        .then_some(self.program.positions.len() as u32);
+                    self.program.positions[enter] = Position::Enter { repetition, skip_to };
+                }
+                Node::Expression(..) => {}
+            }
+        }
+    }
+
+    fn instruction(&mut self, instruction: Instruction, extent: Range<usize>) {
+        self.program.instructions.push(instruction);
+        self.program.instruction_extents.extend((!self.takes_shortcuts).then_some(extent));
+    }
+
+    /// Makes tokens of the body an instruction, or part of the previous one.
+    fn tokens(&mut self, tokens: impl IntoIterator<Item = Token>, extent: Range<usize>) {
+        let Program { literal_tokens, instructions, instruction_extents, .. } = &mut self.program;
+        let start = literal_tokens.len();
+        literal_tokens.extend(tokens);
+        let end = literal_tokens.len();
+        match instructions.last_mut() {
+            Some(Instruction::Tokens(range)) if self.is_in_run => {
+                range.end = end;
+                instruction_extents.last_mut().into_iter().for_each(|last| last.end = extent.end);
+            }
+            _ => self.instruction(Instruction::Tokens(start..end), extent),
+        }
+        self.is_in_run = true;
+    }
+
+    /// A bracket around more than tokens. In a stepwise program it is a step of its own.
+    fn bracket(&mut self, bracket: Token, at: usize) {
+        self.is_in_run &= self.takes_shortcuts;
+        self.tokens([bracket], at..at + 1);
+        self.is_in_run &= self.takes_shortcuts;
+    }
+
+    fn body(&mut self, nodes: &[Node], shares: bool) {
+        for (index, node) in nodes.iter().enumerate() {
+            match node {
+                Node::Token(token, extent) => self.tokens([*token], extent.clone()),
+                Node::Group { open, close, inside, extent }
+                    if inside.iter().all(|node| matches!(node, Node::Token(..))) =>
+                {
+                    let tokens = inside.iter().filter_map(|node| {
+                        if let Node::Token(token, _) = node { Some(*token) } else { None }
+                    });
+                    self.tokens([*open].into_iter().chain(tokens).chain([*close]), extent.clone());
+                }
+                Node::Group { open, close, inside, extent } => {
+                    let is_arguments = match &nodes[..index] {
+                        [.., Node::Token(callee, _), Node::Token(bang, _)] => {
+                            bang.kind() == K::Bang && callee.is_name()
+                        }
+                        [.., _, Node::Token(bang, _)] => bang.kind() == K::Bang,
+                        _ => false,
+                    };
+                    self.bracket(*open, extent.start);
+                    crate::with_stack(|| {
+                        self.body(inside, self.takes_shortcuts && (shares || is_arguments))
+                    });
+                    self.bracket(*close, extent.end - 1);
+                }
+                &Node::Variable { dollar, name, ref extent, .. } => match self
+                    .program
+                    .variable_named(name)
+                {
+                    Some(variable) => self.substitute(
+                        Substitution { variable, dollar, name, shares, must_not_be_empty: None },
+                        extent,
+                    ),
+                    None => self.tokens(
+                        [dollar.with_spacing(Spacing::Touching), name.with_spacing(Spacing::Alone)],
+                        extent.clone(),
+                    ),
+                },
+                Node::Repetition { kleene, span, extent, .. }
+                    if let Some(&Node::Variable { dollar, name, .. }) = lone_repeated(node)
+                        && let Some(variable) = self
+                            .program
+                            .variable_named(name)
+                            .filter(|found| self.rests.contains(found)) =>
+                {
+                    let must_not_be_empty = (*kleene == Kleene::AtLeastOne).then_some(*span);
+                    self.substitute(
+                        Substitution { variable, dollar, name, shares, must_not_be_empty },
+                        extent,
+                    );
+                }
+                &Node::Repetition { ref inside, separator, kleene, span, ref extent } => {
+                    let (at, known) = (self.program.instructions.len(), self.substituted.len());
+                    self.instruction(Instruction::EndRepeat, extent.clone());
+                    crate::with_stack(|| self.body(inside, shares));
+                    let mut variables = Vec::new();
+                    for &variable in &self.substituted[known..] {
+                        if !variables.contains(&variable) {
+                            variables.push(variable);
+                        }
+                    }
+                    let end = self.program.instructions.len();
+                    let only = match self.program.instructions[at + 1..] {
+                        [Instruction::Substitute(only)] if self.takes_shortcuts => Some(only),
+                        _ => None,
+                    };
+                    self.program.instructions[at] = Instruction::Repeat(Box::new(Repeat {
+                        only,
+                        variables,
+                        separator,
+                        kleene,
+                        span,
+                        end,
+                    }));
+                    self.instruction(
+                        Instruction::EndRepeat,
+                        extent.end - 1 - usize::from(separator.is_some())..extent.end,
+                    );
+                }
+                Node::Expression(expression, extent) => {
+                    let named = expression
+                        .variables()
+                        .into_iter()
+                        .filter_map(|name| self.program.variable_named(name));
+                    self.substituted.extend(named);
+                    self.instruction(Instruction::Evaluate(expression.clone()), extent.clone());
+                }
+            }
+        }
+    }
+
+    fn substitute(&mut self, substitution: Substitution, extent: &Range<usize>) {
+        self.substituted.push(substitution.variable);
+        self.instruction(Instruction::Substitute(substitution), extent.clone());
+    }
+}
