@@ -7,6 +7,7 @@ use super::{
     Event, Role,
     atoms::is_block,
     parser::{Parse, Parser},
+    paths::is_segment,
     types::can_begin_type,
 };
 
@@ -51,10 +52,14 @@ impl Parser<'_> {
                 p.eat_lifetime();
                 return Ok(());
             }
+            let may_be_constrained = p.at_associated_name();
             if p.token.is_name() && matches!(p.peek(1).kind(), K::Eq | K::Colon) {
                 p.bump(Role::Member);
             } else {
                 p.generic_term()?;
+            }
+            if !may_be_constrained {
+                return Ok(());
             }
             if p.eat(K::Colon, Role::Postfix) {
                 p.bounds()?;
@@ -66,6 +71,14 @@ impl Parser<'_> {
             }
             Ok(())
         })
+    }
+
+    /// Whether what begins here could be the `A<T>` of `A<T> = B` or `A<T>: B`.
+    fn at_associated_name(&self) -> bool {
+        let after = self.peek(1 + usize::from(self.peek(1).kind() == K::PathSep)).kind();
+        self.is(K::OpenInvisible)
+            || (is_segment(self.token)
+                && matches!(after, K::Eq | K::Colon | K::Lt | K::Shl | K::LArrow | K::OpenParen))
     }
 
     fn at_literal_term(&self) -> bool {

@@ -133,12 +133,17 @@ impl Parser<'_> {
         close: K,
         element: &mut dyn FnMut(&mut Self) -> Parse,
     ) -> Parse<T> {
-        self.insist_on::<()>(&comma_or(close)).ok();
-        self.guess_on(|p| {
+        self.expected::<()>(&comma_or(close)).ok();
+        let mut is_element = false;
+        let failed = self.guess_on(|p| {
             if matches!(p.kind(), K::Dot | K::Lt | K::Semi) {
                 p.skip();
             }
-            element(p)
-        })
+            element(p).map(|()| is_element = true)
+        });
+        if is_element {
+            self.insist();
+        }
+        failed
     }
 }

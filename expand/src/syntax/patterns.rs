@@ -306,7 +306,7 @@ impl Parser<'_> {
                 p.refuse_attributes("a field")?;
                 p.bump(Role::Spaced);
                 close = Role::Close;
-                return if p.is(K::CloseBrace) { Ok(()) } else { p.expected("`}`") };
+                return if p.is(K::CloseBrace) { Ok(()) } else { p.insist_on("`}`") };
             }
             if p.peek(1).kind() == K::Colon {
                 p.field_name()?;

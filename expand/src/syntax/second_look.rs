@@ -32,11 +32,17 @@ impl Parser<'_> {
     /// On a second look, a `::` after what could be a type, from `start` on, begins a path.
     #[inline]
     pub(super) fn refuse_path_after(&mut self, start: usize) -> Parse {
-        if !self.is_second_look || !self.is(K::PathSep) {
-            return Ok(());
+        if self.is_second_look && self.is(K::PathSep) {
+            self.refuse_type_before_path(start)
+        } else {
+            Ok(())
         }
-        let last = self.tokens[self.at - 1].kind();
-        if last == K::CloseBrace || last.is_literal() {
+    }
+
+    #[cold]
+    fn refuse_type_before_path(&mut self, start: usize) -> Parse {
+        let mut plain = Parser::new(&self.tokens[start..self.at], self.options);
+        if plain.muted(Parser::ty).is_err() || !plain.at_end() {
             return Ok(());
         }
         let message = "a type needs `<…>` around it to begin a path";

@@ -34,6 +34,10 @@ fn main() {
         m![] ::
         & //~ ERROR the `::` is taken for more of the type
     }
+    arrow! {
+        (a, ..)
+        ::b //~ ERROR this tuple could be no type, so the match just fails
+    }
     typed! {
         A + [
         ] //~ ERROR the brackets are taken for a mistaken bound
