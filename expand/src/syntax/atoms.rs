@@ -133,7 +133,10 @@ impl Parser<'_> {
         let first = if self.fragment().is_some() { self.at + 1 } else { self.at };
         let events = self.out.events.len();
         self.path(PathStyle::Expression)?;
-        if self.is(K::Bang) && !matches!(self.tokens[first].kind(), K::Lt | K::Shl) {
+        if self.is(K::Bang) {
+            if matches!(self.tokens[first].kind(), K::Lt | K::Shl) {
+                return self.fail_at(first, "a macro's path cannot begin with `<`");
+            }
             return self.missing_call_brackets();
         }
         if self.is(K::OpenBrace) && (!context.no_struct || self.is_certainly_struct()) {
@@ -251,6 +254,11 @@ impl Parser<'_> {
         self.block(Role::OpenPadded).map(|()| shape)
     }
 
+    fn closure_parameter(&mut self) -> Parse {
+        self.single_pattern(PatternSlot::Single)?;
+        if self.eat(K::Colon, Role::Postfix) { self.ty() } else { Ok(()) }
+    }
+
     fn closure(&mut self, context: Context) -> Parse<Shape> {
         if self.is_word(sym::FOR) {
             self.binder()?;
@@ -263,16 +271,12 @@ impl Parser<'_> {
             if !p.eat(K::OrOr, Role::Spaced) {
                 p.expect(K::Or, Role::Prefix)?;
                 while !p.eat_part(K::Or, Role::Postfix) {
-                    let is_kept = p.attributed(Role::Spaced, |p| {
-                        p.single_pattern(PatternSlot::Single)?;
-                        if p.eat(K::Colon, Role::Postfix) { p.ty() } else { Ok(()) }
-                    })?;
-                    if !p.begins_with(K::Or) {
-                        if is_kept || !p.is(K::Comma) {
-                            p.expect(K::Comma, Role::Postfix)?
-                        } else {
-                            p.skip()
-                        }
+                    let is_kept = p.attributed(Role::Spaced, Self::closure_parameter)?;
+                    match p.kind() {
+                        K::Comma if is_kept => p.bump(Role::Postfix),
+                        K::Comma => p.skip(),
+                        _ if p.begins_with(K::Or) => {}
+                        _ => return p.missing_comma(K::Or, &mut Self::closure_parameter),
                     }
                 }
             }

@@ -128,7 +128,7 @@ impl Parser<'_> {
 
     /// rustc tries what follows as the list's next element, after a mistyped comma if there is one.
     #[cold]
-    fn missing_comma<T>(
+    pub(super) fn missing_comma<T>(
         &mut self,
         close: K,
         element: &mut dyn FnMut(&mut Self) -> Parse,

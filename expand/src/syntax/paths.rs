@@ -94,6 +94,8 @@ impl Parser<'_> {
             let is_only_argument = p.tokens[p.at - 1].kind() == K::OpenParen;
             if is_only_argument && p.eat(K::DotDot, Role::Spaced) {
                 Ok(())
+            } else if p.at_receiver() {
+                p.fail("only a method takes `self`")
             } else {
                 p.refuse_attributes("a type").and_then(|()| p.ty())
             }

@@ -129,15 +129,19 @@ impl Parser<'_> {
         self.block(Role::OpenBlock)
     }
 
-    fn parameter(&mut self, allows_nameless: bool) -> Parse {
+    /// `self`, `&mut self` and the like.
+    pub(super) fn at_receiver(&self) -> bool {
         let is_prefix = |token: Token| {
             token.kind() == K::And
                 || token.kind().is_lifetime()
                 || matches!(token.word(), sym::MUT | sym::PIN | sym::CONST)
         };
         let prefix = (0..4).take_while(|&n| is_prefix(self.peek(n))).count();
-        if self.peek(prefix).word() == sym::SELF_VALUE && self.peek(prefix + 1).kind() != K::PathSep
-        {
+        self.peek(prefix).word() == sym::SELF_VALUE && self.peek(prefix + 1).kind() != K::PathSep
+    }
+
+    fn parameter(&mut self, allows_nameless: bool) -> Parse {
+        if self.at_receiver() {
             let is_reference = self.eat(K::And, Role::Prefix);
             self.eat_lifetime();
             while !self.is_word(sym::SELF_VALUE) {
