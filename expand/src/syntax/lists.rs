@@ -141,7 +141,7 @@ impl Parser<'_> {
             }
             element(p).map(|()| is_element = true)
         });
-        if is_element {
+        if is_element || close != K::CloseParen {
             self.insist();
         }
         failed

@@ -53,6 +53,9 @@ impl Parser<'_> {
                 self.eat_part(K::Lt, Role::Prefix);
                 self.ty()?;
                 if self.eat_word(sym::AS) {
+                    if self.begins_with(K::Lt) {
+                        return self.expected("a trait");
+                    }
                     self.path(PathStyle::Type)?;
                 }
                 if !self.eat_part(K::Gt, Role::Postfix) {

@@ -1,7 +1,7 @@
 //! Patterns.
 
 use mbe_hygiene::sym;
-use mbe_lexer::{Fragment, Token, TokenKind as K};
+use mbe_lexer::{Fragment, Token, TokenKind as K, split_suffix};
 
 use super::{
     Event, Position, Role,
@@ -69,7 +69,7 @@ impl Parser<'_> {
         let next = self.peek(1);
         let ends_pattern =
             matches!(next.kind(), K::FatArrow | K::Eq | K::Semi | K::Colon | K::Comma)
-                || matches!(next.kind(), K::CloseParen | K::CloseBracket | K::CloseBrace)
+                || matches!(next.kind(), K::CloseParen | K::CloseBracket | K::CloseBrace | K::Eof)
                 || next.word() == sym::IF;
         if ends_pattern { self.fail("a pattern cannot end in `|`") } else { Ok(()) }
     }
@@ -313,7 +313,8 @@ impl Parser<'_> {
                 return p.inner_pattern();
             }
             // rustc refuses a number as a binding only after expansion.
-            if p.is_muted && p.eat(K::Int, Role::Binding) {
+            if p.is_muted && p.is(K::Int) && split_suffix(p.token).1.is_empty() {
+                p.skip();
                 return Ok(());
             }
             let is_mode = |n: &usize| matches!(p.peek(*n).word(), sym::BOX | sym::REF | sym::MUT);

@@ -42,7 +42,8 @@ impl Parser<'_> {
     #[cold]
     fn refuse_type_before_path(&mut self, start: usize) -> Parse {
         let mut plain = Parser::new(&self.tokens[start..self.at], self.options);
-        if plain.muted(Parser::ty).is_err() || !plain.at_end() {
+        let is_returned = start > 0 && self.tokens[start - 1].kind() == K::RArrow;
+        if is_returned || plain.muted(Parser::ty).is_err() || !plain.at_end() {
             return Ok(());
         }
         let message = "a type needs `<…>` around it to begin a path";

@@ -109,7 +109,7 @@ impl Parser<'_> {
         self.name(role)?;
         self.generic_parameters()?;
         if !self.is(K::OpenParen) {
-            return self.expected_in_gap("`(`");
+            return self.missing_parameters();
         }
         self.emit(Event::Pattern);
         self.list(Role::OpenTight, |p| p.parameter(allows_nameless))?;

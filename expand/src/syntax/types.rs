@@ -163,7 +163,7 @@ impl Parser<'_> {
             (K::Lifetime | K::RawLifetime, _)
                 if !matches!(self.peek(1).kind(), K::Plus | K::PlusEq) =>
             {
-                return self.expected("a type");
+                return self.insist_on("a type");
             }
             _ if self.at_bound() => {
                 self.bound()?;
@@ -214,7 +214,7 @@ impl Parser<'_> {
         self.abi()?;
         self.expect_word(sym::FN)?;
         if !self.is(K::OpenParen) {
-            return self.expected_in_gap("`(`");
+            return self.missing_parameters();
         }
         self.list(Role::OpenTight, |p| {
             if p.kind().is_word() && p.peek(1).kind() == K::Colon {
@@ -232,6 +232,11 @@ impl Parser<'_> {
             return self.nested(Self::function_pointer);
         }
         self.type_with(false).map(|_| false)
+    }
+
+    #[cold]
+    pub(super) fn missing_parameters<T>(&mut self) -> Parse<T> {
+        if self.is_word(sym::FOR) { self.expected("`(`") } else { self.expected_in_gap("`(`") }
     }
 
     /// `extern "C"`, if it is there.
