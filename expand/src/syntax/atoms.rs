@@ -208,8 +208,10 @@ impl Parser<'_> {
                 self.qualified_block(0, Shape::BLOCK)
             }
             sym::ASYNC | sym::GEN => {
-                let is_qualifier =
-                    |n: &usize| matches!(self.peek(*n).word(), sym::GEN | sym::MOVE | sym::USE);
+                let is_qualifier = |n: &usize| {
+                    let next = self.peek(*n);
+                    matches!(next.word(), sym::GEN | sym::MOVE | sym::USE) && !next.is_name()
+                };
                 let words = 1 + (1..3).take_while(is_qualifier).count();
                 if is_block(self.peek(words)) {
                     self.qualified_block(words, Shape::BRACED)
@@ -264,7 +266,10 @@ impl Parser<'_> {
             self.binder()?;
         }
         for qualifier in [sym::CONST, sym::STATIC, sym::ASYNC, sym::GEN, sym::MOVE, sym::USE] {
-            self.eat_word(qualifier);
+            // Before 2024, `gen` is a name.
+            if !self.token.is_name() {
+                self.eat_word(qualifier);
+            }
         }
         self.scoped(|p| {
             p.emit(Event::Pattern);

@@ -4,11 +4,9 @@
 //! meets on the way then comes first. In `let a, [return]` the comma is the mistake, but the
 //! keyword is blamed. All of this runs only once the code is known to be wrong.
 
-use mbe_hygiene::sym;
-
 use super::{
-    expressions::can_begin_expression,
     parser::{Failed, Parse, Parser, SyntaxError},
+    statements::can_begin_statement,
 };
 
 impl Parser<'_> {
@@ -97,11 +95,7 @@ impl Parser<'_> {
     /// Fails where a `;` would do. Before what could begin a statement, the gap is at fault.
     #[cold]
     pub(super) fn missing_semicolon<T>(&mut self, what: &str) -> Parse<T> {
-        use sym::{ENUM, EXTERN, FN, IMPL, MACRO, MOD, PUB, STRUCT, TRAIT, TYPE, USE};
-        let word = self.token.word();
-        let begins_item = matches!(word, ENUM | EXTERN | FN | IMPL | MACRO | MOD | PUB | STRUCT)
-            || matches!(word, TRAIT | TYPE | USE);
-        if begins_item || self.kind().is_close() || can_begin_expression(self.token) {
+        if self.kind().is_close() || can_begin_statement(self.token) {
             return self.expected_in_gap(what);
         }
         self.expected(what)

@@ -273,7 +273,9 @@ impl Parser<'_> {
         if in_statement {
             self.operand = (self.at, Front::Statement);
         }
-        let inner = context.operand(Precedence::Prefix);
+        // rustc ends the statement `-{ a }[0]` after the block.
+        let starts_statement = context.starts_statement;
+        let inner = Context { starts_statement, ..context.operand(Precedence::Prefix) };
         if matches!(self.kind(), K::DotDot | K::DotDotEq) {
             self.range_end(Role::Prefix, inner, in_statement)?;
         } else {

@@ -328,10 +328,15 @@ impl Parser<'_> {
             return Ok(());
         }
         let open = self.previous_group().unwrap_or(self.at - 1);
+        self.missing_semicolon_of_2014(open, fault)
+    }
+
+    /// A muted parse reports nothing, so it has to fail.
+    pub(super) fn missing_semicolon_of_2014(&mut self, at: usize, fault: &str) -> Parse {
         if self.is_muted && self.options.dialect != Dialect::Rust2014 {
-            return self.fail_at(open, fault);
+            return self.fail_at(at, fault);
         }
-        self.older_spelling(open, Dialect::Rust2014, fault, "add the `;`");
+        self.older_spelling(at, Dialect::Rust2014, fault, "add the `;`");
         Ok(())
     }
 

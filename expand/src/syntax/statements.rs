@@ -1,15 +1,14 @@
 //! Blocks and statements.
 
 use mbe_hygiene::sym;
-use mbe_lexer::{Fragment, TokenKind as K};
+use mbe_lexer::{Fragment, Token, TokenKind as K};
 
 use super::{
     Entry, Event, Insertion, Position, Role, Scope,
-    expressions::Context,
+    expressions::{Context, can_begin_expression},
     parentheses::Precedence,
     parser::{Parse, Parser},
 };
-use crate::Dialect;
 
 /// What a statement needs after it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -21,6 +20,15 @@ enum Ending {
     },
     /// A call or a captured statement, after which a `;` may stand.
     Expansion,
+    /// A call before a word, which needed no `;` in 2014.
+    UnterminatedCall,
+}
+
+pub(super) fn can_begin_statement(token: Token) -> bool {
+    use sym::{ENUM, EXTERN, FN, IMPL, MACRO, MOD, PUB, STRUCT, TRAIT, TYPE, USE};
+    matches!(token.word(), ENUM | EXTERN | FN | IMPL | MACRO | MOD | PUB | STRUCT)
+        || matches!(token.word(), TRAIT | TYPE | USE)
+        || can_begin_expression(token)
 }
 
 impl Parser<'_> {
@@ -107,6 +115,9 @@ impl Parser<'_> {
                 self.skip();
             }
             Ending::Expansion => {}
+            Ending::UnterminatedCall => {
+                self.missing_semicolon_of_2014(self.at - 1, "expected `;` after this call")?;
+            }
             Ending::Expression { is_block_like }
                 if !self.is(K::Semi) && (is_block_like || self.at_end()) =>
             {
@@ -151,22 +162,15 @@ impl Parser<'_> {
         if let Some(end) = self.call_end() {
             let next = self.token_at(end);
             let is_braced = self.tokens[end - 1].kind() == K::CloseBrace;
-            let lacks_semicolon =
-                !is_braced && next.kind().is_word() && !matches!(next.word(), sym::AS | sym::ELSE);
+            let lacks_semicolon = !is_braced && next.kind().is_word() && can_begin_statement(next);
             if lacks_semicolon {
-                self.older_spelling(
-                    end - 1,
-                    Dialect::Rust2014,
-                    "expected `;` after this call",
-                    "add the `;`",
-                );
+                return self.call(Position::Statements).map(|()| Ending::UnterminatedCall);
             }
             let ends_input = next.kind() == K::Eof
                 || (next.kind() == K::CloseInvisible && next.fragment() == Some(Fragment::Stmt));
             if (is_braced && !matches!(next.kind(), K::Dot | K::Question))
                 || next.kind() == K::Semi
                 || ends_input
-                || lacks_semicolon
             {
                 return self.call(Position::Statements).map(|()| Ending::Expansion);
             }

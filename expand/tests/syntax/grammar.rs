@@ -40,3 +40,18 @@ fn what_is_printed_parses() {
         valid_programs().map(|items| expand(&items, Edition::E2024, Limits::default()).text);
     assert_eq!(printed.filter(|items| !parses(items)).collect::<Vec<_>>(), [""; 0]);
 }
+
+#[test]
+fn gen_qualifies_nothing_before_2024() {
+    for input in ["async gen {}", "async gen || 1"] {
+        let source = format!("macro_rules! m {{ ($e:expr) => {{}} }} m!({input});");
+        let errors = |edition| expand(&source, edition, Limits::default()).diagnostics.len();
+        assert_eq!([errors(Edition::E2021), errors(Edition::E2024)], [1, 0], "{input}");
+    }
+}
+
+#[test]
+fn a_stmt_fragment_ends_after_a_call_without_its_semicolon() {
+    let source = "macro_rules! m { ($($s:stmt)*) => {} } m!(f!(a) let b);";
+    assert!(expand(source, Edition::E2024, Limits::default()).diagnostics.is_empty());
+}

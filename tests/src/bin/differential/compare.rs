@@ -257,6 +257,9 @@ fn compare(rustc: &Errors, ours: &Errors) -> Verdict {
     let (their_failures, our_failures) = (failures(rustc), failures(ours));
     let outcome = match their_failures.is_empty() && our_failures.is_empty() {
         true => compare_outputs(rustc, ours),
+        false if known::trips_on_captured_comma(rustc, ours) => {
+            Ok(Verdict::Known(Known::CapturedComma))
+        }
         false => compare_failures(&their_failures, &our_failures),
     };
     outcome.unwrap_or_else(|what| differ(what, &format!("{rustc:?}"), &format!("{ours:?}")))

@@ -17,7 +17,7 @@ pub(crate) enum Known {
     ExpressionAsPattern,
     /// rustc keeps the `,` or `;` after `#[a] x`, which it reads only in case `cfg` removes `x`.
     CapturedComma,
-    /// rustc's `stmt` holds the attributes of a braced call twice.
+    /// rustc's `stmt` holds the attributes of some statements twice.
     DoubledAttribute,
     /// We still expand a macro that breaks the follow sets, as older compilers did.
     UsedDespiteFollowSet,
@@ -66,11 +66,11 @@ pub(crate) fn breaks_follow_set(message: &str) -> bool {
     message.contains("which is not allowed for")
 }
 
-/// Whether both end in one failed match, before which only rustc has errors.
+/// Whether both report one failed match, before which only rustc has errors.
 pub(crate) fn is_comma_suggestion(rustc: &Errors, ours: &Errors) -> bool {
     match (&rustc[..], &ours[..]) {
-        ([_, .., (their_line, theirs)], [(our_line, ours)]) => {
-            their_line == our_line && is_unmatched(theirs) && is_unmatched(ours)
+        ([_, later @ ..], [(our_line, ours)]) if is_unmatched(ours) => {
+            later.iter().any(|(line, text)| line == our_line && is_unmatched(text))
         }
         _ => false,
     }
@@ -91,12 +91,20 @@ pub(crate) fn has_captured_commas(rustc: &str, ours: &str) -> bool {
     is_explained && ours.next().is_none()
 }
 
-/// Whether rustc's text is ours with the attributes before a call written twice.
+/// Whether rustc finds the comma that it kept, where we passed on an expression with attributes.
+pub(crate) fn trips_on_captured_comma(rustc: &Errors, ours: &Errors) -> bool {
+    matches!((&rustc[..], &ours[..]), ([(_, theirs)], [(_, output)])
+        if theirs == "expected pattern, found `,`" && output.contains("#["))
+}
+
+/// Whether rustc's text is ours with some attributes doubled, once for each of up to two captures.
 pub(crate) fn has_doubled_attribute(rustc: &str, ours: &str) -> bool {
     let extra = rustc.len().saturating_sub(ours.len());
-    ours.match_indices('#').any(|(at, _)| {
-        ours.get(at..at + extra).is_some_and(|attributes| {
-            attributes.ends_with(']') && rustc == [&ours[..at], attributes, &ours[at..]].concat()
+    let is_repeated = |at: usize, copies: usize| {
+        ours.get(at..at + extra / copies).is_some_and(|attributes| {
+            attributes.ends_with(']')
+                && rustc == [&ours[..at], &attributes.repeat(copies), &ours[at..]].concat()
         })
-    })
+    };
+    ours.match_indices('#').any(|(at, _)| is_repeated(at, 1) || is_repeated(at, 3))
 }
