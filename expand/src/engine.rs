@@ -12,7 +12,7 @@ use std::{
 };
 
 use mbe_hygiene::DefinitionKey;
-use salsa::Setter;
+use salsa::{Durability, Setter};
 
 use crate::{
     CrateId, CrateSpec, Diagnostic, Focus, FocusError, Host, Level, Limits, Program, View,
@@ -31,8 +31,11 @@ use crate::{
 };
 
 /// Fewer bodies than this are not worth starting threads for.
-const PARALLEL_FROM: usize = 64;
-const BODIES_AT_ONCE: usize = 16;
+const PARALLEL_FROM: usize = 4;
+const MOST_BODIES_AT_ONCE: usize = 16;
+/// So that a thread which drew slow bodies does not finish long after the others.
+const BATCHES_PER_THREAD: usize = 8;
+const RUNS_BEFORE_THREADS: usize = 2;
 
 /// Expands crates, and after an edit redoes only what the edit touched.
 ///
@@ -102,8 +105,9 @@ impl Engine {
     pub fn add_crate(&mut self, spec: CrateSpec) -> CrateId {
         let shared = self.db.shared();
         let id = CrateId(shared.specs.push(spec) as u32);
-        let keys = [TableId::primary(id), TableId::dependency(id)]
-            .map(|table| TableKey::new(&self.db, table));
+        let keys = [TableId::primary(id), TableId::dependency(id)].map(|table| {
+            TableKey::builder(table).durability(Durability::NEVER_CHANGE).new(&self.db)
+        });
         shared.crates.push(Crate { keys, target_cfg: OnceLock::new() });
         id
     }
@@ -303,11 +307,18 @@ impl Engine {
     }
 
     fn body_texts(&self, krate: CrateId) -> Vec<&BodyText> {
-        let bodies = &self.unit(krate).bodies;
-        self.in_parallel(krate, bodies.len(), |db, unit, index| {
-            body_text(db, unit.bodies[index]);
+        let (bodies, runs) = (&self.unit(krate).bodies, &self.db.shared().runs.bodies);
+        // After most edits nearly every body is as it was, and threads would only slow the check.
+        let enough = runs.load(Relaxed) + RUNS_BEFORE_THREADS;
+        let mut texts = Vec::with_capacity(bodies.len());
+        let first = bodies.iter().take_while(|_| runs.load(Relaxed) < enough);
+        texts.extend(first.map(|&body| body_text(&self.db, body)));
+        let done = texts.len();
+        self.in_parallel(krate, bodies.len() - done, |db, unit, index| {
+            body_text(db, unit.bodies[done + index]);
         });
-        bodies.iter().map(|&body| body_text(&self.db, body)).collect()
+        texts.extend(bodies[done..].iter().map(|&body| body_text(&self.db, body)));
+        texts
     }
 
     /// Runs a query for each index below `count`, so that its result is at hand afterwards.
@@ -322,18 +333,20 @@ impl Engine {
         }
         let threads = self
             .threads
-            .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+            .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+            .clamp(1, count / 2);
+        let batch = (count / (threads * BATCHES_PER_THREAD)).clamp(1, MOST_BODIES_AT_ONCE);
         let next = AtomicUsize::new(0);
         let work = |db: &Database| {
             let unit = crate_unit(db, db.shared().key(TableId::primary(krate)));
-            let batches = std::iter::repeat_with(|| next.fetch_add(BODIES_AT_ONCE, Relaxed))
+            let batches = std::iter::repeat_with(|| next.fetch_add(batch, Relaxed))
                 .take_while(|&start| start < count);
             batches
-                .flat_map(|start| start..count.min(start + BODIES_AT_ONCE))
+                .flat_map(|start| start..count.min(start + batch))
                 .for_each(|index| query(db, unit, index));
         };
         std::thread::scope(|scope| {
-            for db in (1..threads.min(count / BODIES_AT_ONCE)).map(|_| self.db.clone()) {
+            for db in (1..threads).map(|_| self.db.clone()) {
                 // Without the thread, the others do its share.
                 std::thread::Builder::new()
                     .stack_size(8 << 20)

@@ -8,6 +8,7 @@ use std::{
 
 use mbe_hygiene::{Edition, Pos, Span, sym};
 use mbe_lexer::{Stream, StreamBuilder, TokenKind as K};
+use salsa::Durability;
 
 use super::{Db, Shared};
 use crate::{
@@ -114,13 +115,12 @@ impl File {
         let shared = db.shared();
         let mut files = shared.files_by_path.lock().unwrap_or_else(PoisonError::into_inner);
         *files.entry((path.to_owned(), edition)).or_insert_with(|| {
-            let file = File::new(
-                db,
-                shared.files.count() as u32,
-                path.to_owned(),
-                edition,
-                Content::read(shared, path),
-            );
+            let (number, content) = (shared.files.count() as u32, Content::read(shared, path));
+            // At the lowest durability, salsa also checks each interned key of each body after an edit.
+            let file = File::builder(number, path.to_owned(), edition, content)
+                .durability(Durability::NEVER_CHANGE)
+                .content_durability(Durability::MEDIUM)
+                .new(db);
             shared.files.push(file);
             file
         })

@@ -88,9 +88,8 @@ pub(crate) fn measure() -> f64 {
         (0..FILES).fold(root, |host, number| host.with_file(format!("part{number}.rs"), file(99))),
     );
 
-    let mut engines = Vec::new();
-    let cold = fastest(5, |_| engines.push(load(&host)));
-    let (mut engine, krate) = engines.swap_remove(0);
+    let cold = fastest(10, |_| load(&host));
+    let (mut engine, krate) = load(&host);
     let versions: Vec<String> = (0..50).map(|run| file(70_000 + run)).collect();
     let mut text = String::new();
     let edit = fastest(versions.len(), |run| {

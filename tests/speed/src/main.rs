@@ -17,11 +17,11 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 const EDIT_TARGET: f64 = 50.0;
 const PEER_TARGET: f64 = 3.0;
 
-/// The least time of some runs, each of which is given its number.
-fn fastest(runs: usize, mut run: impl FnMut(usize)) -> Duration {
+/// The least time of some runs, each of which is given its number. Dropping a result is not timed.
+fn fastest<T>(runs: usize, mut run: impl FnMut(usize) -> T) -> Duration {
     let timed = (0..runs).map(|number| {
         let start = Instant::now();
-        run(number);
+        let _result = run(number);
         start.elapsed()
     });
     timed.min().unwrap_or_default()
