@@ -1,7 +1,7 @@
 //! The salsa database. Each query fetches its inputs and calls a plain function.
 //!
 //! ```text
-//! File ─ lexed ─┬─ skeleton ─ crate_unit ─┬─ member, lexical, textual, …
+//! File ─ lexed ─┬─ skeleton ─ crate_unit ─┬─ member, outer_macros, …
 //!               │                         └─ Body ──────────┐      │
 //!               └─ SourceBody ────────────────────────── body_text ┘
 //! ```

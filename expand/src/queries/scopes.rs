@@ -8,7 +8,7 @@ use crate::{
     names::{OpaqueNames, has_number},
     scope::{
         Binding, CrateFacts, Lexical, ModuleData, ModuleId, Name, Namespace, Place, Resolver,
-        Target, TextualScope, until_decided,
+        Target, until_decided,
     },
     syntax::Path,
 };
@@ -73,11 +73,23 @@ pub(super) fn broken_import(
     with_resolver(db, key, |resolver| resolver.broken_import(module, name))
 }
 
-/// The `macro_rules!` macros of a name in scope, as far as they can matter.
-#[salsa::tracked(returns(deref))]
-pub(super) fn textual(db: &dyn Db, key: TableKey, scope: TextualScope, name: Name) -> Vec<Binding> {
+/// The macros of one name that a body sees around it.
+#[derive(PartialEq, Eq, salsa::SalsaValue)]
+pub(crate) struct OuterMacros {
+    /// Those by `macro_rules!`, as far as they can matter.
+    pub(crate) textual: Vec<Binding>,
+    pub(crate) lexical: Lexical,
+}
+
+/// A call asks for both kinds, and each question of each body is checked again after an edit.
+#[salsa::tracked]
+pub(super) fn outer_macros(db: &dyn Db, key: TableKey, place: Place, name: Name) -> OuterMacros {
     let unit = &crate_unit(db, key).resolved.unit;
-    until_decided(&unit.hygiene, unit.table.textual.named(scope, name)).cloned().collect()
+    let textual = until_decided(&unit.hygiene, unit.table.textual.named(place.textual, name));
+    let lexical = with_resolver(db, key, |resolver| {
+        resolver.lexical_exactly(place.module, name, Namespace::Macro)
+    });
+    OuterMacros { textual: textual.cloned().collect(), lexical }
 }
 
 /// The names in a module that are traits, or imports from the standard library that may be.

@@ -9,7 +9,8 @@ use rustc_hash::FxHashSet;
 use super::{
     Content, Db, File, ReadError, TableKey,
     files::{self, SourceBody, skeleton},
-    scopes, skim,
+    scopes::{self, OuterMacros},
+    skim,
 };
 use crate::{
     Cfg, CrateId, CrateSpec, Limits,
@@ -206,18 +207,9 @@ impl<'db> World<'db> {
         scopes::in_preludes(self.db, self.key(table), name, namespace)
     }
 
-    pub(crate) fn textual(
-        &self,
-        place: Place,
-        name: Name,
-    ) -> impl Iterator<Item = Binding> + use<'db> {
-        let is_empty = name.1.is_private() || place.textual == crate::scope::TextualScope::EMPTY;
-        let found = if is_empty {
-            &[]
-        } else {
-            scopes::textual(self.db, self.key(place.module.table), place.textual, name)
-        };
-        found.iter().cloned()
+    pub(crate) fn outer_macros(&self, place: Place, name: Name) -> Option<&'db OuterMacros> {
+        (!name.1.is_private())
+            .then(|| scopes::outer_macros(self.db, self.key(place.module.table), place, name))
     }
 
     pub(crate) fn possible_traits(&self, module: ModuleId) -> &'db [Symbol] {

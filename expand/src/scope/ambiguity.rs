@@ -97,9 +97,7 @@ impl Resolver<'_> {
         imported: &Binding,
     ) -> bool {
         let name = self.name_of(name);
-        self.table
-            .outer
-            .is_some_and(|outer| self.world.textual(outer, name).any(|found| found == *defined))
+        self.outer_textual(name).any(|found| found == defined)
             && !self.lexical_exactly(home, name, Namespace::Macro).candidates.contains(imported)
     }
 }

@@ -25,9 +25,23 @@ pub(crate) struct Lexical {
 impl Resolver<'_> {
     /// The `macro_rules!` macros of this name in scope, newest first.
     pub(crate) fn textual(&self, place: Place, name: Name) -> impl Iterator<Item = Binding> {
-        let outer =
-            self.table.outer.into_iter().flat_map(move |outer| self.world.textual(outer, name));
-        self.table.textual.named(place.textual, name).cloned().chain(outer)
+        self.table.textual.named(place.textual, name).chain(self.outer_textual(name)).cloned()
+    }
+
+    /// Those of them that are outside this body.
+    pub(super) fn outer_textual(&self, name: Name) -> impl Iterator<Item = &Binding> {
+        let macros = move |outer| self.world.outer_macros(outer, name);
+        self.table.outer.into_iter().filter_map(macros).flat_map(|macros| &macros.textual)
+    }
+
+    fn outer_lexical(&self, module: ModuleId, name: Name, namespace: Namespace) -> Lexical {
+        match self.table.outer {
+            Some(outer) if outer.module == module && namespace == Namespace::Macro => {
+                let macros = self.world.outer_macros(outer, name);
+                macros.map(|macros| macros.lexical.clone()).unwrap_or_default()
+            }
+            _ => self.world.lexical(module, name, namespace),
+        }
     }
 
     /// Looks through the blocks and the module around a place, then the preludes.
@@ -69,7 +83,7 @@ impl Resolver<'_> {
         let mut lexical = Lexical::default();
         for module in self.ancestors(start) {
             if module.table != self.table.id {
-                let outer = self.world.lexical(module, name, namespace);
+                let outer = self.outer_lexical(module, name, namespace);
                 lexical.candidates.extend(outer.candidates);
                 self.is_uncertain.set(self.is_uncertain.get() | outer.is_uncertain);
                 break;

@@ -1,6 +1,6 @@
 //! Expands a crate of 50,000 lines, edits one body, and expands all of it again.
 
-use std::{hint::black_box, sync::Arc};
+use std::{hint::black_box, sync::Arc, time::Duration};
 
 use mbe_expand::{CrateId, CrateSpec, Engine, MemoryHost, View};
 
@@ -8,6 +8,8 @@ use crate::fastest;
 
 const FILES: usize = 100;
 const FUNCTIONS_IN_A_FILE: usize = 20;
+const ROUNDS: usize = 20;
+const EDITS_IN_A_ROUND: usize = 20;
 
 const MACROS: &str = r#"
 macro_rules! attempt {
@@ -88,15 +90,19 @@ pub(crate) fn measure() -> f64 {
         (0..FILES).fold(root, |host, number| host.with_file(format!("part{number}.rs"), file(99))),
     );
 
-    let cold = fastest(10, |_| load(&host));
     let (mut engine, krate) = load(&host);
-    let versions: Vec<String> = (0..50).map(|run| file(70_000 + run)).collect();
-    let mut text = String::new();
-    let edit = fastest(versions.len(), |run| {
-        engine.set_text("part50.rs".as_ref(), versions[run].as_str());
-        text = black_box(engine.expand(krate, &View::default())).expect("it is in view").text;
-    });
-    assert!(text.contains("total > 70049"));
+    let (mut cold, mut edit) = (Duration::MAX, Duration::MAX);
+    // The two take turns, so that a slow spell of the machine cannot fall on one alone.
+    for _ in 0..ROUNDS {
+        cold = cold.min(fastest(1, |_| load(&host)));
+        let versions: Vec<String> = (0..EDITS_IN_A_ROUND).map(|run| file(70_000 + run)).collect();
+        let mut text = String::new();
+        edit = edit.min(fastest(versions.len(), |run| {
+            engine.set_text("part50.rs".as_ref(), versions[run].as_str());
+            text = black_box(engine.expand(krate, &View::default())).expect("it is in view").text;
+        }));
+        assert!(text.contains(&format!("total > {}", 70_000 + EDITS_IN_A_ROUND - 1)));
+    }
 
     let lines = FILES * file(99).lines().count();
     println!(
