@@ -12,7 +12,7 @@ use std::{
 };
 
 use mbe_hygiene::DefinitionKey;
-use salsa::{Durability, Setter};
+use salsa::Setter;
 
 use crate::{
     CrateId, CrateSpec, Diagnostic, Focus, FocusError, Host, Level, Limits, Program, View,
@@ -105,9 +105,8 @@ impl Engine {
     pub fn add_crate(&mut self, spec: CrateSpec) -> CrateId {
         let shared = self.db.shared();
         let id = CrateId(shared.specs.push(spec) as u32);
-        let keys = [TableId::primary(id), TableId::dependency(id)].map(|table| {
-            TableKey::builder(table).durability(Durability::NEVER_CHANGE).new(&self.db)
-        });
+        let keys = [TableId::primary(id), TableId::dependency(id)]
+            .map(|table| TableKey::of(&self.db, table));
         shared.crates.push(Crate { keys, target_cfg: OnceLock::new() });
         id
     }

@@ -10,8 +10,11 @@ use mbe_expand::{CrateSpec, Engine, MemoryHost, View};
 static ALLOCATOR: Cap<System> = Cap::new(System, usize::MAX);
 
 const FUNCTIONS: usize = 50;
+const EDITS_PER_NAME: usize = 3;
+/// A name, and its place in the file, are remembered for good.
+const BYTES_PER_NAME: usize = 256;
 
-/// The file after some edits, which go in turn to a body, the macro, and a call among the items.
+/// The file after some edits, which go to a body, the macro, its name, and a call among the items.
 fn version(edits: usize) -> String {
     let terms = |count: usize| " + 1".repeat(count % 7);
     let mut text = format!(
@@ -25,7 +28,7 @@ fn version(edits: usize) -> String {
         let rounds = (edits + FUNCTIONS - number) / FUNCTIONS;
         text += &format!("fn f{number}(x: u32) -> u32 {{ shadow!(x{}) }}\n", terms(rounds));
     }
-    text
+    text.replace("shadow", &format!("shadow{}", edits / EDITS_PER_NAME))
 }
 
 #[test]
@@ -40,5 +43,6 @@ fn memory_stays_flat_over_a_thousand_edits() {
         ALLOCATOR.allocated()
     };
     let (warm, later) = (allocated_after(0..350), allocated_after(350..1400));
-    assert!(later < warm + warm / 20, "{warm} bytes grew to {later}");
+    let for_names = (1400 - 350) / EDITS_PER_NAME * BYTES_PER_NAME;
+    assert!(later < warm + for_names, "{warm} bytes grew to {later}");
 }

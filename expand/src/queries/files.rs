@@ -116,7 +116,6 @@ impl File {
         let mut files = shared.files_by_path.lock().unwrap_or_else(PoisonError::into_inner);
         *files.entry((path.to_owned(), edition)).or_insert_with(|| {
             let (number, content) = (shared.files.count() as u32, Content::read(shared, path));
-            // At the lowest durability, salsa also checks each interned key of each body after an edit.
             let file = File::builder(number, path.to_owned(), edition, content)
                 .durability(Durability::NEVER_CHANGE)
                 .content_durability(Durability::MEDIUM)

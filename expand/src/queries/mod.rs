@@ -8,6 +8,10 @@
 //!
 //! The queries on the right of `crate_unit` give small answers that seldom change. They are all
 //! that a body sees of its crate, so it is expanded again only if one of its own answers differs.
+//!
+//! salsa reclaims the keys of such questions only if they are of the lowest durability, and pays for
+//! that by checking each of them after each edit. So files are more durable than that, and the first
+//! run's keys stay for good. A body that runs later lowers its own durability before it asks.
 
 mod files;
 mod scopes;
@@ -26,6 +30,7 @@ use std::{
 use mbe_hygiene::{Edition, Hygiene};
 use mbe_lexer::Stream;
 use rustc_hash::FxHashMap;
+use salsa::Durability;
 
 pub(crate) use files::{Content, File, ReadError, lexed, normalized};
 pub(crate) use units::{BodyText, CrateUnit, body_text, body_unit, crate_text, crate_unit};
@@ -90,6 +95,14 @@ pub(crate) struct Crate {
 pub(crate) struct TableKey {
     #[returns(copy)]
     pub(crate) id: TableId,
+    /// Read only for its durability.
+    volatile: (),
+}
+
+impl TableKey {
+    pub(crate) fn of(db: &Database, id: TableId) -> TableKey {
+        TableKey::builder(id, ()).id_durability(Durability::NEVER_CHANGE).new(db)
+    }
 }
 
 impl Database {

@@ -55,6 +55,9 @@ fn expand<'db>(db: &'db dyn Db, body: Body<'db>, depth: Depth) -> (Resolved, Wor
     db.shared().runs.bodies.fetch_add(1, Relaxed);
     let site = body.site(db);
     let world = World::new(db, TableId::primary(site.place.module.table.krate()));
+    if db.shared().has_been_edited.load(Relaxed) {
+        db.shared().key(world.table).volatile(db);
+    }
     let tokens: Stream = match (body.source(db), site.tokens.slice()) {
         (Some(source), [signature @ .., _, close]) => {
             let inside = source.tokens(db);
