@@ -91,11 +91,37 @@ pub(super) enum Member {
     Import(u32),
 }
 
+type Members = SmallVec<[Member; 1]>;
+
 #[derive(Debug, Default)]
 struct Contents {
-    named: FxHashMap<Name, SmallVec<[Member; 1]>>,
+    /// Many blocks and modules have one name, and then need no map.
+    first: Option<(Name, Members)>,
+    others: FxHashMap<Name, Members>,
     /// Indices of imports.
     globs: SmallVec<[u32; 2]>,
+}
+
+impl Contents {
+    #[inline]
+    fn named(&self, name: Name) -> &[Member] {
+        match &self.first {
+            Some((first, members)) if *first == name => members,
+            _ => self.others.get(&name).map_or(&[], SmallVec::as_slice),
+        }
+    }
+
+    fn named_mut(&mut self, name: Name) -> &mut Members {
+        match self.first.get_or_insert_with(|| (name, Members::new())) {
+            (first, members) if *first == name => members,
+            _ => self.others.entry(name).or_default(),
+        }
+    }
+
+    fn all(&self) -> impl Iterator<Item = (Name, &[Member])> {
+        let first = self.first.iter().map(|(name, members)| (name, members));
+        first.chain(&self.others).map(|(&name, members)| (name, members.as_slice()))
+    }
 }
 
 /// What a crate's root attributes say.
@@ -180,16 +206,14 @@ impl Table {
     /// A module's items and imports of one name, and its glob imports.
     #[inline]
     pub(super) fn members(&self, module: ModuleId, name: Name) -> (&[Member], &[u32]) {
-        let Some(Contents { named, globs }) = self.contents.get(module.index as usize) else {
-            return (&[], &[]);
-        };
-        (named.get(&name).map_or(&[], SmallVec::as_slice), globs)
+        let contents = self.contents.get(module.index as usize);
+        contents.map_or((&[], &[]), |contents| (contents.named(name), &contents.globs))
     }
 
     fn all_members(&self) -> impl Iterator<Item = (ModuleId, Name, &[Member])> {
         self.contents.iter().zip(0..).flat_map(move |(contents, index)| {
             let module = ModuleId { table: self.id, index };
-            contents.named.iter().map(move |(&name, members)| (module, name, members.as_slice()))
+            contents.all().map(move |(name, members)| (module, name, members))
         })
     }
 
@@ -202,7 +226,7 @@ impl Table {
         binding: Binding,
     ) -> Option<Span> {
         self.changes += usize::from(namespace != Namespace::Value);
-        let members = self.contents_mut(module).named.entry(name).or_default();
+        let members = self.contents_mut(module).named_mut(name);
         let earlier = members.iter().find_map(|member| match member {
             Member::Item(found, earlier) if *found == namespace => Some(earlier.span),
             _ => None,
@@ -216,9 +240,8 @@ impl Table {
     /// Takes back a module that turned out to be configured out.
     pub(crate) fn remove_type(&mut self, module: ModuleId, name: Name) {
         self.changes += 1;
-        if let Some(members) = self.contents_mut(module).named.get_mut(&name) {
-            members.retain(|member| !matches!(member, Member::Item(Namespace::Type, _)));
-        }
+        let members = self.contents_mut(module).named_mut(name);
+        members.retain(|member| !matches!(member, Member::Item(Namespace::Type, _)));
     }
 
     /// Adds an import of `name`, or a glob.
@@ -226,9 +249,7 @@ impl Table {
         self.changes += 1;
         let (index, module) = (self.imports.len() as u32, import.place.module);
         match name {
-            Some(name) => {
-                self.contents_mut(module).named.entry(name).or_default().push(Member::Import(index))
-            }
+            Some(name) => self.contents_mut(module).named_mut(name).push(Member::Import(index)),
             None if import.syntax.is_prelude => self.prelude = Some(index),
             None => self.contents_mut(module).globs.push(index),
         }
