@@ -153,6 +153,9 @@ impl Parser<'_> {
         {
             return self.fail_at(pound, "expected a statement after this attribute");
         }
+        if self.is_word(sym::ASYNC) && self.peek(1).word() == sym::FN {
+            return self.fail("`async` begins no function in this edition");
+        }
         if self.is_word(sym::SUPER) && self.peek(1).word() == sym::LET {
             self.bump(Role::Spaced);
         }

@@ -55,3 +55,10 @@ fn a_stmt_fragment_ends_after_a_call_without_its_semicolon() {
     let source = "macro_rules! m { ($($s:stmt)*) => {} } m!(f!(a) let b);";
     assert!(expand(source, Edition::E2024, Limits::default()).diagnostics.is_empty());
 }
+
+#[test]
+fn async_fn_is_an_error_in_2015_and_no_mere_mismatch() {
+    let source = "macro_rules! m { ($s:stmt) => {}; ($($t:tt)*) => {} } m!(async fn f() {});";
+    let errors = |edition| expand(source, edition, Limits::default()).diagnostics.len();
+    assert_eq!([errors(Edition::E2015), errors(Edition::E2018)], [1, 0]);
+}
