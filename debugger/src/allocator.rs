@@ -4,14 +4,14 @@
 //! vectors, which the system's allocator grows in place and gives back at once. Either alone costs
 //! about half as much again: the system's in time, mimalloc in memory.
 //!
-//! Faulting memory in, 4 KiB at a time, would take a quarter of a large run. So both ask Linux for
-//! huge pages: mimalloc by itself, and the system's blocks here.
+//! Neither asks for huge pages. In a virtual machine that hands free memory back to its host, one
+//! can take 9 ms to arrive, which outweighs the faults that it saves.
 
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
-use libmimalloc_sys::{mi_free, mi_malloc, mi_realloc};
+use libmimalloc_sys::{mi_free, mi_malloc, mi_realloc, mi_zalloc};
 
 /// Above this, mimalloc sets aside half a megabyte or more for each size of block.
 const LARGE: usize = 8 << 10;
@@ -33,7 +33,16 @@ unsafe impl GlobalAlloc for BySize {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         match is_small(layout.size(), layout.align()) {
             true => unsafe { mi_malloc(layout.size()).cast() },
-            false => on_huge_pages(unsafe { System.alloc(layout) }, layout.size()),
+            false => unsafe { System.alloc(layout) },
+        }
+    }
+
+    /// The system's fresh pages are zero already, and cost nothing until they are used.
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        match is_small(layout.size(), layout.align()) {
+            true => unsafe { mi_zalloc(layout.size()).cast() },
+            false => unsafe { System.alloc_zeroed(layout) },
         }
     }
 
@@ -49,7 +58,7 @@ unsafe impl GlobalAlloc for BySize {
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         match (is_small(layout.size(), layout.align()), is_small(size, layout.align())) {
             (true, true) => unsafe { mi_realloc(block.cast(), size).cast() },
-            (false, false) => on_huge_pages(unsafe { System.realloc(block, layout, size) }, size),
+            (false, false) => unsafe { System.realloc(block, layout, size) },
             _ => unsafe {
                 let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
                 if !moved.is_null() {
@@ -60,25 +69,4 @@ unsafe impl GlobalAlloc for BySize {
             },
         }
     }
-}
-
-/// Returns the block, which may be null.
-#[cfg(target_os = "linux")]
-fn on_huge_pages(block: *mut u8, size: usize) -> *mut u8 {
-    use rustix::mm::{Advice, madvise};
-    const HUGE_PAGE: usize = 2 << 20;
-
-    if size >= HUGE_PAGE && !block.is_null() {
-        // Advice on only a part of a mapping would split it, and then it could not grow in place.
-        let lead = block.addr() % rustix::param::page_size();
-        let start = block.wrapping_sub(lead).cast();
-        // SAFETY: these pages are mapped, and this advice changes none of their contents.
-        unsafe { madvise(start, lead + size, Advice::LinuxHugepage) }.ok();
-    }
-    block
-}
-
-#[cfg(not(target_os = "linux"))]
-fn on_huge_pages(block: *mut u8, _size: usize) -> *mut u8 {
-    block
 }

@@ -10,13 +10,13 @@ use std::{
 /// A file as it was when it was expanded.
 pub struct SourceText {
     path: PathBuf,
-    text: Arc<str>,
+    text: String,
     line_starts: OnceLock<Vec<usize>>,
 }
 
 impl SourceText {
     /// A file with this text.
-    pub fn new(path: impl Into<PathBuf>, text: impl Into<Arc<str>>) -> Arc<SourceText> {
+    pub fn new(path: impl Into<PathBuf>, text: impl Into<String>) -> Arc<SourceText> {
         Arc::new(SourceText { path: path.into(), text: text.into(), line_starts: OnceLock::new() })
     }
 

@@ -156,6 +156,27 @@ impl Stream {
             .map_or(&mut [], |buffer| &mut buffer.tokens[range])
     }
 
+    /// A flat stream with some runs of whole trees, in rising order, each cut down to one token.
+    /// The rest moves up within its buffer.
+    #[doc(hidden)]
+    pub fn condensed(mut self, runs: impl IntoIterator<Item = (Range<usize>, Token)>) -> Stream {
+        let (tokens, mut runs) = (self.entries_mut(), runs.into_iter().peekable());
+        let (mut open, mut read, mut written) = (Vec::new(), 0, 0);
+        while let Some(&next) = tokens.get(read) {
+            let run = runs.next_if(|(run, _)| run.start == read);
+            (read, tokens[written]) = run.map_or((read + 1, next), |(run, token)| (run.end, token));
+            if tokens[written].kind().is_open() {
+                open.push(written);
+            } else if tokens[written].kind().is_close()
+                && let Some(start) = open.pop()
+            {
+                tokens[start].replace_distance(written - start);
+            }
+            written += 1;
+        }
+        self.part(0..written)
+    }
+
     /// The same tokens without splices.
     #[doc(hidden)]
     pub fn flattened(&self) -> Stream {

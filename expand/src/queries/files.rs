@@ -2,12 +2,13 @@
 
 use std::{
     io,
+    ops::Range,
     path::{Component, Path, PathBuf},
     sync::{Arc, PoisonError, atomic::Ordering::Relaxed},
 };
 
 use mbe_hygiene::{Edition, Pos, Span, sym};
-use mbe_lexer::{Stream, StreamBuilder, TokenKind as K};
+use mbe_lexer::{Stream, StreamBuilder, Token, TokenKind as K};
 use salsa::Durability;
 
 use super::{Db, Shared};
@@ -168,31 +169,41 @@ pub(crate) fn lexed<'db>(db: &'db dyn Db, file: File) -> Result<LexedFile<'db>, 
     let mbe_lexer::Lexed { mut stream, ranges, errors, .. } =
         mbe_lexer::lex(source.text(), file.edition(db));
     let layout = db.shared().anchors.place(file.number(db), stream.entries_mut());
-    let tokens = stream.slice();
-    let in_bodies: usize = layout.bodies.iter().map(|(_, inside)| inside.len() - 1).sum();
-    let (mut skeleton, mut bodies, mut at) =
-        (StreamBuilder::with_capacity(tokens.len() - in_bodies), Vec::new(), 0);
-    for (key, inside) in layout.bodies {
-        let placeholder = tokens[inside.start - 1].replaced(K::Deferred, sym::EMPTY);
-        tokens[at..inside.start]
-            .iter()
-            .chain([&placeholder])
-            .for_each(|&token| skeleton.push(token));
-        bodies.push((
-            placeholder.pos().get(),
-            SourceBody::new(db, key, db.shared().lasting(stream.part(inside.clone()))),
-        ));
-        at = inside.end;
-    }
-    let skeleton = if bodies.is_empty() {
-        stream.clone()
-    } else {
-        tokens[at..].iter().for_each(|&token| skeleton.push(token));
-        skeleton.finish()
+    let (skeleton, insides) = split(stream, layout.bodies.iter().map(|(_, inside)| inside.clone()));
+    let body = |((key, _), (pos, inside)): (&(u64, _), (Pos, Stream))| {
+        (pos.get(), SourceBody::new(db, *key, db.shared().lasting(inside)))
     };
+    let mut bodies: Vec<_> = layout.bodies.iter().zip(insides).map(body).collect();
     bodies.sort_unstable_by_key(|&(pos, _)| pos);
     let map = Arc::new(FileMap { source, ranges, segments: layout.segments, errors });
     Ok(LexedFile { map, skeleton: Skeleton { tokens: skeleton, bodies } })
+}
+
+/// A file's skeleton, and the inside of each body with the position of its placeholder. Whichever
+/// of the two is the larger stays in the file's buffer, since fresh memory is slow to come by.
+fn split(
+    file: Stream,
+    insides: impl Iterator<Item = Range<usize>>,
+) -> (Stream, Vec<(Pos, Stream)>) {
+    let tokens = file.slice();
+    let placeholder =
+        |inside: &Range<usize>| tokens[inside.start - 1].replaced(K::Deferred, sym::EMPTY);
+    let runs: Vec<(Range<usize>, Token)> =
+        insides.map(|it| (it.clone(), placeholder(&it))).collect();
+    let in_bodies: usize = runs.iter().map(|(inside, _)| inside.len()).sum();
+    let parts = runs.iter().map(|(inside, token)| (token.pos(), file.part(inside.clone())));
+    if in_bodies < tokens.len() / 2 {
+        let copies = parts.map(|(pos, inside)| (pos, inside.copied())).collect();
+        return (if runs.is_empty() { file } else { file.condensed(runs) }, copies);
+    }
+    let (mut skeleton, mut at) =
+        (StreamBuilder::with_capacity(tokens.len() - in_bodies + runs.len()), 0);
+    for (inside, token) in &runs {
+        tokens[at..inside.start].iter().chain([token]).for_each(|&token| skeleton.push(token));
+        at = inside.end;
+    }
+    tokens[at..].iter().for_each(|&token| skeleton.push(token));
+    (skeleton.finish(), parts.collect())
 }
 
 #[salsa::tracked]

@@ -198,9 +198,10 @@ impl Scratch {
         }
         // `$($($v:vis),+)*` can take nothing for ever, and so matches in endless ways.
         let mut empty_captures = 0;
+        let logged_before = self.log.len();
         loop {
             let (at, token) = (cursor.at, cursor.token);
-            let (claims, mut claimant) = self.weigh(program, cursor, observer);
+            let (claims, claimant) = self.weigh(program, cursor, observer);
             match (self.next.len(), claims) {
                 (0, 0) => {
                     observer.acts(at, token, || Action::Rejected);
@@ -242,9 +243,19 @@ impl Scratch {
                         variable: variable_index,
                         tokens: source.part(range),
                     });
-                    claimant.history =
-                        self.note(claimant.history, Happening::Bound(variable, value));
-                    self.live.push(Thread { position: claimant.position + 1, ..claimant });
+                    // No other thread is left, so what this one has bound is settled.
+                    self.bind_history(claimant.history);
+                    self.bindings.bind(variable, value);
+                    self.log.truncate(logged_before);
+                    let mut position = claimant.position + 1;
+                    if !O::IS_WATCHING && empty_captures == 0 {
+                        let bindings = &mut self.bindings;
+                        match unforked::run(program, position, cursor, bindings, nesting_limit) {
+                            ControlFlow::Break(outcome) => return outcome,
+                            ControlFlow::Continue(fork) => position = fork,
+                        }
+                    }
+                    self.live.push(Thread { position, history: NO_HISTORY });
                 }
                 Err(mut error) => {
                     error.at += at;
