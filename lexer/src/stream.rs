@@ -100,6 +100,14 @@ impl Stream {
         Stream { buffer: self.buffer.clone(), start, end }
     }
 
+    /// This stream with the entries around it in its buffer, if there are so many.
+    #[doc(hidden)]
+    pub fn widened(&self, before: usize, after: usize) -> Option<Stream> {
+        let (start, end) = (self.start.checked_sub(before as u32)?, self.end + after as u32);
+        let buffer = self.buffer.as_ref().filter(|buffer| end as usize <= buffer.tokens.len())?;
+        Some(Stream { buffer: Some(buffer.clone()), start, end })
+    }
+
     /// The number of tokens that some entries stand for.
     #[doc(hidden)]
     #[inline]

@@ -16,8 +16,7 @@ impl Expander<'_> {
             if !self.may_name_own_macro(import) {
                 continue;
             }
-            let found =
-                self.resolver().path(&import.syntax.path, import.place, Namespace::Macro, true);
+            let found = self.resolver().import_target(import, Namespace::Macro);
             let Lookup::Found(
                 binding @ Binding { target: Target::Macro(Macro::Rules(definition)), .. },
             ) = &found

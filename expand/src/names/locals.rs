@@ -18,6 +18,9 @@ use crate::{
 
 const MOST_HIDDEN: usize = 8;
 
+/// A token that means a binding, or for a format string the bytes that do.
+type Mention = (TokenAt, Option<Box<Range<usize>>>, BindingId);
+
 struct Walker<'a> {
     unit: &'a Unit,
     world: &'a World<'a>,
@@ -36,8 +39,7 @@ struct Walker<'a> {
     /// The blocks around here that have items, which hide locals from outside them.
     blocks_with_items: Vec<(ModuleId, ScopeStart)>,
     items: FxHashMap<(ModuleId, Name), Lexical>,
-    /// Each token that means a binding, or for a format string the bytes that do.
-    mentions: Vec<(TokenAt, Option<Range<usize>>, BindingId)>,
+    mentions: Vec<Mention>,
     names: &'a mut Names,
     faults: Vec<Fault>,
 }
@@ -320,7 +322,7 @@ impl Walker<'_> {
             });
         }
         match binding {
-            Some(id) => self.mentions.push((at, bytes, id)),
+            Some(id) => self.mentions.push((at, bytes.map(Box::new), id)),
             None if hidden.is_empty() => {}
             None if token.kind().is_lifetime() || self.item(token).candidates.is_empty() => {
                 self.report_hidden(at, token, hidden[0])
@@ -330,7 +332,7 @@ impl Walker<'_> {
                 && self.locals.user_binding_captures(name, floor)
                 && self.is_in_module(token) =>
             {
-                self.names.spellings.insert(at, Symbol::intern(&format!("self::{token}")));
+                self.names.respelled.push((at, Symbol::intern(&format!("self::{token}"))));
                 return;
             }
             None => {}
@@ -421,21 +423,18 @@ impl Walker<'_> {
                 new_names[id.index()] = Some(fresh.after(name));
             }
         }
-        // From the back, so that the bytes of earlier names in a format string stay where they are.
-        for (at, bytes, id) in self.mentions.iter().rev() {
-            let Some(mut spelling) = new_names[id.index()] else { continue };
-            if let Some(bytes) = bytes {
-                let mut text = self
-                    .names
-                    .spellings
-                    .get(at)
-                    .copied()
-                    .unwrap_or(self.unit.token(*at).symbol())
-                    .to_string();
-                text.replace_range(bytes.clone(), spelling.as_str());
-                spelling = Symbol::intern(&text);
+        for of_token in self.mentions.chunk_by(|a, b| a.0 == b.0) {
+            let (at, mut spelling) = (of_token[0].0, None);
+            // From the back, so that the bytes of earlier names in a format string stay where they are.
+            for (_, bytes, id) in of_token.iter().rev() {
+                let Some(name) = new_names[id.index()] else { continue };
+                spelling = Some(bytes.as_deref().map_or(name, |bytes| {
+                    let mut text = spelling.unwrap_or(self.unit.token(at).symbol()).to_string();
+                    text.replace_range(bytes.clone(), name.as_str());
+                    Symbol::intern(&text)
+                }));
             }
-            self.names.spellings.insert(*at, spelling);
+            self.names.respelled.extend(spelling.map(|spelling| (at, spelling)));
         }
     }
 }

@@ -4,6 +4,7 @@
 mod definition_site;
 mod locals;
 mod opaque;
+mod spellings;
 
 use std::ops::Range;
 
@@ -12,6 +13,7 @@ use mbe_lexer::Token;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use opaque::OpaqueNames;
+use spellings::Spellings;
 
 use crate::{
     builtin::format_string::captures,
@@ -56,8 +58,9 @@ pub(crate) struct Occurrence {
 
 #[derive(Debug, Default)]
 pub(crate) struct Names {
-    /// The text to print in place of a token.
-    pub(crate) spellings: FxHashMap<TokenAt, Symbol>,
+    pub(crate) spellings: Spellings,
+    /// What becomes `spellings` once all names are resolved.
+    respelled: Vec<(TokenAt, Symbol)>,
     pub(crate) opaque: OpaqueNames,
     /// Paths to the traits that are in scope where this body's `macro` items are defined.
     pub(crate) traits: Vec<Symbol>,
@@ -84,6 +87,7 @@ impl Resolved {
             let (mut faults, locals) = locals::resolve(&unit, world, depth, &mut fresh, &mut names);
             faults.extend(opaque::resolve(&unit, world, &locals, &mut fresh, &mut names));
             unit.faults.extend(faults);
+            names.spellings = Spellings::of(std::mem::take(&mut names.respelled));
         }
         Resolved { unit, names }
     }
@@ -117,6 +121,7 @@ struct FreshNames<'a> {
     unit: &'a Unit,
     world: &'a World<'a>,
     taken: Option<FxHashSet<Symbol>>,
+    /// The last number given to each name.
     counts: FxHashMap<Symbol, u32>,
 }
 
@@ -147,7 +152,7 @@ impl FreshNames<'_> {
         loop {
             *count += 1;
             let fresh = Symbol::intern(&format!("{name}_{count}"));
-            if of_crate.is_none_or(|items| !items.contains(&fresh)) && taken.insert(fresh) {
+            if of_crate.is_none_or(|items| !items.contains(&fresh)) && !taken.contains(&fresh) {
                 return fresh;
             }
         }

@@ -191,7 +191,7 @@ pub(super) fn resolve(
             }
             (None, _) => None,
         };
-        names.spellings.extend(spelling.map(|spelling| (at, spelling)));
+        names.respelled.extend(spelling.map(|spelling| (at, spelling)));
     });
     faults
 }

@@ -97,7 +97,7 @@ impl Printer<'_> {
             && (role.is_local()
                 || token.kind() == K::Str
                 || source.of.unit.hygiene.has_opaque_marks())
-            && let Some(spelling) = spellings.get(&TokenAt { piece: source.id, index })
+            && let Some(spelling) = spellings.get(TokenAt { piece: source.id, index })
         {
             self.changes += 1;
             return Some(spelling.as_str().into());
@@ -155,10 +155,10 @@ impl Printer<'_> {
     #[inline(never)]
     pub(super) fn shorthand(&mut self, source: Source<'_>, index: u32) {
         let at = TokenAt { piece: source.id, index };
-        let [field, variable] = [at.as_field(), at].map(|at| source.of.names.spellings.get(&at));
+        let [field, variable] = [at.as_field(), at].map(|at| source.of.names.spellings.get(at));
         if field != variable && !self.is_verbatim && self.view.hygiene == HygieneStyle::Rename {
             let text = field
-                .map_or_else(|| source.tokens[index as usize].to_string(), ToString::to_string);
+                .map_or_else(|| source.tokens[index as usize].to_string(), |it| it.to_string());
             self.write(source, index, Role::Spaced, K::Ident, &text);
             self.writer.token(Role::Postfix, K::Colon, ":");
         }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, atomic::Ordering::Relaxed};
 
 use mbe_hygiene::{DefinitionKey, Hygiene, Mark, Pos};
-use mbe_lexer::{Stream, StreamBuilder};
+use mbe_lexer::{Stream, StreamBuilder, Token};
 
 use super::{Db, File, TableKey, World, files::SourceBody};
 use crate::{
@@ -58,19 +58,30 @@ fn expand<'db>(db: &'db dyn Db, body: Body<'db>, depth: Depth) -> (Resolved, Wor
     if db.shared().has_been_edited.load(Relaxed) {
         db.shared().key(world.table).volatile(db);
     }
-    let tokens: Stream = match (body.source(db), site.tokens.slice()) {
-        (Some(source), [signature @ .., _, close]) => {
-            let inside = source.tokens(db);
-            let mut whole =
-                StreamBuilder::with_capacity(signature.len() + inside.slice().len() + 1);
-            signature.iter().for_each(|&token| whole.push(token));
-            whole.append(inside);
-            whole.push(*close);
-            whole.finish()
-        }
-        _ => site.tokens.clone(),
+    let tokens = match body.source(db) {
+        Some(source) => with_inside(site.tokens.slice(), source.tokens(db)),
+        None => site.tokens.clone(),
     };
     (Resolved::new(Expander::expand_body(&world, site, tokens), &world, depth), world)
+}
+
+/// A function with `inside` for the placeholder before its last brace.
+fn with_inside(function: &[Token], inside: &Stream) -> Stream {
+    let (signature, close) = (&function[..function.len() - 2], function[function.len() - 1]);
+    // Where it still lies in its file's buffer, it is whole already.
+    let is_whole = |whole: &Stream| {
+        let (whole, brace) = (whole.slice(), signature.len() - 1);
+        whole[..brace] == signature[..brace]
+            && whole[brace].spacing() == signature[brace].spacing()
+            && whole.last() == Some(&close)
+    };
+    inside.widened(signature.len(), 1).filter(is_whole).unwrap_or_else(|| {
+        let mut whole = StreamBuilder::with_capacity(signature.len() + inside.slice().len() + 1);
+        signature.iter().for_each(|&token| whole.push(token));
+        whole.append(inside);
+        whole.push(close);
+        whole.finish()
+    })
 }
 
 /// A body with all its steps, for a trace or for printing only part of it.

@@ -160,7 +160,7 @@ impl<'a> Resolver<'a> {
             if import.syntax.types_only && namespace != Namespace::Type {
                 continue;
             }
-            match self.path(&import.syntax.path, import.place, namespace, true) {
+            match self.import_target(import, namespace) {
                 Lookup::Found(found) if self.is_visible(&found, import.place.module) => {
                     let span = import.syntax.name.map_or(found.span, Token::span);
                     let ImportData { visible_in, expansion, .. } = *import;
@@ -209,8 +209,12 @@ impl<'a> Resolver<'a> {
         None
     }
 
-    /// Whether the import names something in a table that is complete.
+    /// Whether the import names something in a table that is complete. If not, it will be followed
+    /// again, so the module that it leads to is noted.
     fn leaves_crate(&self, import: &ImportData) -> bool {
+        if import.source.get().is_some() {
+            return false;
+        }
         let mut parent = import.syntax.path.clone();
         parent.segments.pop();
         match self
@@ -218,8 +222,12 @@ impl<'a> Resolver<'a> {
             .found()
             .map(|found| found.target)
         {
-            Some(Target::Module(module)) => {
-                module.table != self.table.id && !parent.segments.is_empty()
+            Some(Target::Module(_)) if parent.segments.is_empty() => false,
+            Some(Target::Module(module)) if module.table == self.table.id => {
+                if import.syntax.path.last().word() != sym::SUPER {
+                    import.source.get_or_init(|| Target::Module(module));
+                }
+                false
             }
             other => other.is_some(),
         }

@@ -5,8 +5,8 @@ use mbe_lexer::Token;
 use smallvec::SmallVec;
 
 use super::{
-    Binding, Lookup, Macro, ModuleId, ModuleKind, Name, Namespace, Origin, Place, Resolver,
-    TableId, Target,
+    Binding, ImportData, Lookup, Macro, ModuleId, ModuleKind, Name, Namespace, Origin, Place,
+    Resolver, TableId, Target,
 };
 use crate::{
     builtin::{prelude, table as std_macros},
@@ -252,19 +252,31 @@ impl Resolver<'_> {
                 Target::Module(id) if segment.word() == sym::SUPER => {
                     self.parent_module(id).map_or(Lookup::Missing, module)
                 }
-                _ => {
-                    let contexts =
-                        std::iter::successors(Some(self.name_of(segment).1), |&context| {
-                            Some(self.hygiene.split(context)?.1)
-                        });
-                    let mut lookups = contexts.map(|context| {
-                        self.member_of(&target, Name(segment.symbol(), context), namespace)
-                    });
-                    lookups.find(|lookup| *lookup != Lookup::Missing).unwrap_or(Lookup::Missing)
-                }
+                _ => self.segment(&target, segment, namespace),
             };
         }
         found
+    }
+
+    /// What a later segment of a path finds in `container`, with all of its marks or with fewer.
+    #[inline]
+    fn segment(&self, container: &Target, segment: Token, namespace: Namespace) -> Lookup {
+        let mut name = self.name_of(segment);
+        loop {
+            match (self.member_of(container, name, namespace), self.hygiene.split(name.1)) {
+                (Lookup::Missing, Some((_, outer))) => name.1 = outer,
+                (found, _) => return found,
+            }
+        }
+    }
+
+    /// What a named import's path leads to.
+    pub(crate) fn import_target(&self, import: &ImportData, namespace: Namespace) -> Lookup {
+        let path = &import.syntax.path;
+        match import.source.get() {
+            Some(container) => self.segment(container, path.last(), namespace),
+            None => self.path(path, import.place, namespace, true),
+        }
     }
 
     fn parent_module(&self, id: ModuleId) -> Option<ModuleId> {

@@ -81,7 +81,7 @@ pub(crate) struct ImportData {
     pub(crate) place: Place,
     pub(crate) visible_in: Option<ModuleId>,
     pub(crate) expansion: Mark,
-    /// What a glob's path leads to, once that is known.
+    /// Where it takes its names from, once that is known: for a glob, what its path leads to.
     pub(crate) source: OnceLock<Target>,
 }
 
