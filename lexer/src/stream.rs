@@ -18,7 +18,7 @@ use mbe_hygiene::sym;
 use crate::{Delimiter, Token, TokenKind};
 
 /// Below this many entries, copying is cheaper than a splice, and keeps chains of splices short.
-const SHARE_FROM: usize = 48;
+const SHARE_FROM: usize = 24;
 
 /// A sequence of token trees. Cloning and slicing copy no tokens.
 #[derive(Clone, Default)]

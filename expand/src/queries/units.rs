@@ -68,14 +68,17 @@ fn expand<'db>(db: &'db dyn Db, body: Body<'db>, depth: Depth) -> (Resolved, Wor
 /// A function with `inside` for the placeholder before its last brace.
 fn with_inside(function: &[Token], inside: &Stream) -> Stream {
     let (signature, close) = (&function[..function.len() - 2], function[function.len() - 1]);
-    // Where it still lies in its file's buffer, it is whole already.
+    // Where it still lies in its file's buffer, it is whole already. A small one is copied even
+    // so, or all threads would keep changing that buffer's count.
+    const COPY_BELOW: usize = 1 << 14;
     let is_whole = |whole: &Stream| {
         let (whole, brace) = (whole.slice(), signature.len() - 1);
         whole[..brace] == signature[..brace]
             && whole[brace].spacing() == signature[brace].spacing()
             && whole.last() == Some(&close)
     };
-    inside.widened(signature.len(), 1).filter(is_whole).unwrap_or_else(|| {
+    let in_place = (inside.len() >= COPY_BELOW).then(|| inside.widened(signature.len(), 1));
+    in_place.flatten().filter(is_whole).unwrap_or_else(|| {
         let mut whole = StreamBuilder::with_capacity(signature.len() + inside.slice().len() + 1);
         signature.iter().for_each(|&token| whole.push(token));
         whole.append(inside);
