@@ -26,6 +26,8 @@ pub(super) struct NameUse {
     name: Token,
     place: Place,
     within: Mark,
+    /// The table's version, if the name had just one meaning then.
+    clear_at: Option<usize>,
 }
 
 /// What a name means outside a body. Its steps share the binding, and so leave alone the count of
@@ -98,6 +100,7 @@ impl Expander<'_> {
                 name: token,
                 place: around.place,
                 within: around.within,
+                clear_at: None,
             });
         }
         Some(binding)
@@ -179,10 +182,13 @@ impl Expander<'_> {
         let name = self.name_of(token);
         let textual =
             self.resolver().textual(around.place, name).find(|found| answers(found, kind));
+        let mut is_clear = false;
         let found = textual.map(Lookup::Found).unwrap_or_else(|| {
             match self.lexical(around.place.module, name) {
                 Lexical { is_pending: true, .. } => Lookup::Pending,
                 lexical => {
+                    is_clear = matches!(&lexical.candidates[..], [only]
+                        if !matches!(only.origin, Origin::ConflictingGlobs(_)));
                     lexical.candidates.iter().find(|found| answers(found, kind)).cloned().into()
                 }
             }
@@ -192,6 +198,8 @@ impl Expander<'_> {
                 name: token,
                 place: around.place,
                 within: around.within,
+                clear_at: (is_clear && !self.unit.table.textual.defines(name))
+                    .then(|| self.unit.table.version()),
             });
         }
         found
@@ -220,7 +228,10 @@ impl Expander<'_> {
     pub(super) fn check_name_uses(&mut self) {
         // A name is mostly used many times in one place, and then in the next.
         let mut latest: FxHashMap<Name, (Place, SmallVec<[Binding; 1]>)> = FxHashMap::default();
-        for NameUse { name, mut place, within } in std::mem::take(&mut self.name_uses) {
+        for NameUse { name, mut place, within, clear_at } in std::mem::take(&mut self.name_uses) {
+            if clear_at == Some(self.unit.table.version()) {
+                continue;
+            }
             place.textual = self.unit.table.textual.normalized(place.textual);
             let key = self.name_of(name);
             if latest.get(&key).is_none_or(|&(known, _)| known != place) {
