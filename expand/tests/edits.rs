@@ -92,6 +92,16 @@ fn an_edit_to_a_macro_reruns_its_callers() {
     check("{ 7 }", "{ 8 }", 1, 1);
 }
 
+/// Such a body is expanded where it lies, beside the signature that it was first lexed with.
+#[test]
+fn a_huge_body_gets_its_new_signature() {
+    let root = ROOT.replace("{ double!(x) }", &format!("{{ {} double!(x) }}", "x;".repeat(9000)));
+    let mut project = Project::new([("lib.rs", root), ("other.rs", OTHER.to_owned())]);
+    assert_eq!(project.expand().text.matches("x;").count(), 9000);
+    project.edit(0, |text| *text = text.replacen("first(x: u8) -> u8", "first(x: i8) -> i8", 1));
+    assert!(project.expand().text.contains("fn first(x: i8) -> i8 {"));
+}
+
 #[test]
 fn a_new_item_reruns_no_other_body() {
     check("fn first", "struct New { a: u8 }\nfn zeroth() { double!(0); }\nfn first", 1, 1);
