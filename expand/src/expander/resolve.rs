@@ -67,6 +67,10 @@ fn answers(binding: &Binding, kind: RuleKind) -> bool {
     }
 }
 
+fn has_one_meaning(candidates: &[Binding]) -> bool {
+    matches!(candidates, [only] if !matches!(only.origin, Origin::ConflictingGlobs(_)))
+}
+
 impl Expander<'_> {
     /// The macro that `path` means, or why there is none.
     pub(super) fn resolve(
@@ -108,10 +112,10 @@ impl Expander<'_> {
 
     #[inline(never)]
     fn remember_outer_macro(&mut self, name: Name, place: Place) -> Option<OuterMacro> {
-        let mut candidates = self.candidates(name, place, RuleKind::Call).into_iter();
-        let first = candidates.next().filter(|first| matches!(first.target, Target::Macro(_)))?;
-        let may_be_ambiguous =
-            candidates.next().is_some() || matches!(first.origin, Origin::ConflictingGlobs(_));
+        let candidates = self.candidates(name, place, RuleKind::Call);
+        let may_be_ambiguous = !has_one_meaning(&candidates);
+        let first = candidates.into_iter().next();
+        let first = first.filter(|first| matches!(first.target, Target::Macro(_)))?;
         let found = OuterMacro { binding: Arc::new(first), may_be_ambiguous };
         self.outer_macros.insert(name, found.clone());
         Some(found)
@@ -187,8 +191,7 @@ impl Expander<'_> {
             match self.lexical(around.place.module, name) {
                 Lexical { is_pending: true, .. } => Lookup::Pending,
                 lexical => {
-                    is_clear = matches!(&lexical.candidates[..], [only]
-                        if !matches!(only.origin, Origin::ConflictingGlobs(_)));
+                    is_clear = has_one_meaning(&lexical.candidates);
                     lexical.candidates.iter().find(|found| answers(found, kind)).cloned().into()
                 }
             }
