@@ -93,3 +93,8 @@ pub(crate) fn entries(folder: &Path) -> Vec<PathBuf> {
     kept.sort();
     kept
 }
+
+/// Whether a folder below a package holds another package, or what a build has made.
+pub(crate) fn is_package_or_output(folder: &Path) -> bool {
+    ["Cargo.toml", "CACHEDIR.TAG"].iter().any(|mark| folder.join(mark).exists())
+}

@@ -4,7 +4,7 @@ use std::{
     collections::HashMap,
     io,
     path::{Path, PathBuf},
-    sync::Arc,
+    sync::{Arc, Mutex},
     time::SystemTime,
 };
 
@@ -17,6 +17,7 @@ use crate::{
     cargo::{self, LoadedTarget, TargetAddress},
     crates::{Crates, Loaded},
     disk::{self, Root, STDIN},
+    macro_inputs::MacroInputs,
     notice::Notify,
     options::{Options, TargetName},
     own_files::OwnFiles,
@@ -43,9 +44,11 @@ pub struct Session {
     /// The crate's place in its workspace. A lone file has none.
     pub(crate) address: Option<TargetAddress>,
     pub(crate) recipe: Recipe,
-    setup: Setup,
+    pub(crate) setup: Setup,
+    /// What procedural macros may have read. It grows as more of them run.
+    pub(crate) macro_inputs: Mutex<MacroInputs>,
     /// What an earlier change calls for, if loading failed after it.
-    pending: Need,
+    pub(crate) pending: Need,
     /// The text of the files that are open in an editor, under each spelling of their paths.
     edited: HashMap<PathBuf, Arc<str>>,
     /// The excerpt of the crate for each file that has needed one.
@@ -183,6 +186,7 @@ impl Session {
             address,
             recipe,
             setup: Setup::new(setup, opened_at),
+            macro_inputs: MacroInputs::new(opened_at).into(),
             pending: Need::Nothing,
             edited: HashMap::new(),
             excerpts: HashMap::new(),
@@ -195,42 +199,17 @@ impl Session {
         self.engine.files().into_iter().chain(self.setup.decisive_files()).collect()
     }
 
-    /// All the files and folders that the session's results so far depend on.
-    pub fn watched_files(&self) -> Vec<PathBuf> {
-        self.engine.files().into_iter().chain(self.setup.paths()).collect()
-    }
-
-    /// Reads some of [`Session::watched_files`] again, and returns whether the results may have
-    /// changed. After a change to a manifest, a procedural macro or a build script's results,
-    /// everything is loaded afresh. If that loading fails, the session keeps its old setup, and
-    /// tries again at the next change.
-    pub fn reload(&mut self, files: &[PathBuf], notify: Notify<'_>) -> anyhow::Result<bool> {
-        let mut has_changed = self.reload_saved(files.to_vec());
-        let need = self.setup.refresh(files);
-        if !has_changed && need == Need::Nothing {
-            return Ok(false);
-        }
-        self.pending = self.pending.max(need);
-        if self.pending == Need::Nothing {
-            return Ok(true);
-        }
+    /// A session on the same crate with the same editor's texts, for which nothing has been read yet.
+    pub(crate) fn opened_afresh(&self, notify: Notify<'_>) -> anyhow::Result<Session> {
         let mut fresh = Session::open(self.path.as_deref(), &self.options, notify)?;
-        fresh.setup.succeed(&mut self.setup);
-        if self.pending == Need::NewEngine || !fresh.setup.has_same_build(&self.setup) {
-            for (path, text) in std::mem::take(&mut self.edited) {
-                fresh.set_text(&path, text);
-            }
-            *self = fresh;
-            return Ok(true);
+        for (path, text) in &self.edited {
+            fresh.set_text(path, text.clone());
         }
-        (self.setup, self.pending) = (fresh.setup, Need::Nothing);
-        // The build script may have written its files again.
-        has_changed |= self.reload_saved(self.engine.files());
-        Ok(has_changed)
+        Ok(fresh)
     }
 
     /// Has the engine read those of some files again that are not open in an editor.
-    fn reload_saved(&mut self, mut files: Vec<PathBuf>) -> bool {
+    pub(crate) fn reload_saved(&mut self, mut files: Vec<PathBuf>) -> bool {
         files.retain(|file| !self.edited.contains_key(file));
         !files.is_empty() && self.engine.reload_all(files)
     }

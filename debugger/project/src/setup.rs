@@ -19,16 +19,14 @@ use crate::{
 /// Some files, which need not exist.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Input {
+    /// A file, or the names in a folder.
     File(PathBuf),
     /// A file, or a folder with all that is below it.
     Tree(PathBuf),
     /// The `.rs` files in a folder and below it.
     SourcesIn(PathBuf),
     /// The files in rustc's lists of what it has read, whose paths are relative to `folder`.
-    ListedIn {
-        lists: Vec<PathBuf>,
-        folder: PathBuf,
-    },
+    ListedIn { lists: Vec<PathBuf>, folder: PathBuf },
 }
 
 /// All that an engine's setup depends on.
@@ -38,9 +36,10 @@ pub(crate) struct SetupInputs {
     pub(crate) decisive: BTreeSet<Input>,
     /// As `decisive`, but Cargo may write these while a session opens.
     pub(crate) lock_files: Vec<PathBuf>,
-    /// The files whose change makes Cargo run a build script again, perhaps with the same results.
-    pub(crate) of_scripts: BTreeSet<Input>,
-    /// A hash of the results of build scripts and procedural macro builds.
+    /// The files whose change makes Cargo run a build script or look for targets again, perhaps with
+    /// the same results.
+    pub(crate) of_build: BTreeSet<Input>,
+    /// A hash of the targets, and of the results of build scripts and procedural macro builds.
     pub(crate) build_digest: u64,
 }
 
@@ -50,6 +49,8 @@ pub(crate) enum Need {
     Nothing,
     /// Cargo must be asked again, but the engine can stay if the answers are the same.
     Build,
+    /// Procedural macros must run again too, but the engine can stay if their outputs are the same.
+    Macros,
     NewEngine,
 }
 
@@ -82,6 +83,11 @@ impl Setup {
         self.followed.get_or_init(|| self.stamp(&BTreeMap::new())).keys().cloned()
     }
 
+    /// Whether a folder is that of a package which the user can edit.
+    pub(crate) fn has_package(&self, folder: &Path) -> bool {
+        self.inputs.decisive.contains(&Input::File(folder.join("Cargo.toml")))
+    }
+
     pub(crate) fn has_same_build(&self, other: &Setup) -> bool {
         self.inputs.build_digest == other.inputs.build_digest
     }
@@ -109,9 +115,9 @@ impl Setup {
     /// A file that was written while the session opened may have been read before that. It counts as
     /// seen only if `earlier` has the same content, as when a build script writes it in each run.
     fn stamp(&self, earlier: &BTreeMap<PathBuf, Followed>) -> BTreeMap<PathBuf, Followed> {
-        let SetupInputs { decisive, lock_files, of_scripts, .. } = &self.inputs;
+        let SetupInputs { decisive, lock_files, of_build, .. } = &self.inputs;
         let mut all = BTreeMap::new();
-        for (inputs, need) in [(of_scripts, Need::Build), (decisive, Need::NewEngine)] {
+        for (inputs, need) in [(of_build, Need::Build), (decisive, Need::NewEngine)] {
             for path in inputs.iter().flat_map(Input::files) {
                 let stamp = Some(FileStamp::of_content(path.clone()));
                 let is_seen = !has_changed_since(&path, self.opened_at)
@@ -155,7 +161,7 @@ fn tree(root: &Path) -> Vec<PathBuf> {
     while let Some(folder) = folders.pop() {
         for path in paths::entries(&folder) {
             if fs::symlink_metadata(&path).is_ok_and(|found| found.is_dir()) {
-                if ["Cargo.toml", "CACHEDIR.TAG"].iter().any(|mark| path.join(mark).exists()) {
+                if paths::is_package_or_output(&path) {
                     continue;
                 }
                 folders.push(path.clone());

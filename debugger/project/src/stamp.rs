@@ -7,7 +7,7 @@ use std::{
     hash::{DefaultHasher, Hash, Hasher},
     io::Write,
     path::{Path, PathBuf},
-    time::SystemTime,
+    time::{Duration, SystemTime},
 };
 
 use serde::{Deserialize, Serialize};
@@ -16,6 +16,8 @@ use crate::paths;
 
 /// A larger file goes by its metadata, since it is data that nobody edits by hand.
 const MAX_READ: u64 = 4 << 20;
+/// The coarsest resolution of file times. Two writes within it can leave the same metadata.
+const TIME_RESOLUTION: Duration = Duration::from_secs(2);
 
 /// A file with a digest of its state at some time. The file need not exist.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -86,7 +88,7 @@ fn metadata_digest(path: &Path) -> Digest {
 /// no program can set it.
 #[cfg(unix)]
 fn last_change(file: &Metadata) -> Option<SystemTime> {
-    use std::{os::unix::fs::MetadataExt, time::Duration};
+    use std::os::unix::fs::MetadataExt;
     let since = Duration::new(file.ctime().try_into().ok()?, file.ctime_nsec().try_into().ok()?);
     SystemTime::UNIX_EPOCH.checked_add(since)
 }
@@ -100,6 +102,11 @@ fn last_change(file: &Metadata) -> Option<SystemTime> {
 /// Whether a file has been written at or after `time`.
 pub(crate) fn has_changed_since(path: &Path, time: SystemTime) -> bool {
     fs::metadata(path).is_ok_and(|found| last_change(&found) >= Some(time))
+}
+
+/// Whether a file has been written so lately that its metadata may not show the next write.
+pub(crate) fn is_recent(path: &Path) -> bool {
+    has_changed_since(path, SystemTime::now() - TIME_RESOLUTION)
 }
 
 /// A hash that is the same in each run of one build of this program.

@@ -8,14 +8,14 @@ use std::{
     collections::{HashMap, HashSet},
     path::{Path, PathBuf},
     sync::mpsc::{self, Receiver, SyncSender},
-    time::{Duration, Instant, SystemTime},
+    time::{Duration, Instant},
 };
 
 use notify::{EventKind, RecommendedWatcher, RecursiveMode, Watcher as _};
 
 use crate::{
     paths,
-    stamp::{FileStamp, has_changed_since},
+    stamp::{FileStamp, is_recent},
 };
 
 /// Saving a file causes several events. A save counts as finished after this long without an event.
@@ -26,8 +26,6 @@ const MAX_DEBOUNCE: Duration = Duration::from_millis(300);
 const POLL_INTERVAL: Duration = Duration::from_millis(500);
 /// Those looks are at least this many times further apart than one of them takes.
 const POLL_RESTRAINT: u32 = 50;
-/// The coarsest resolution of file times. Two writes within it can leave the same metadata.
-const TIME_RESOLUTION: Duration = Duration::from_secs(2);
 
 /// Watches a growing set of files and folders for changes.
 pub struct Watcher {
@@ -154,10 +152,6 @@ fn folder_of(file: &Path) -> Option<PathBuf> {
     }
     let real = paths::real(file);
     if real.is_dir() { Some(real) } else { real.parent().map(Path::to_owned) }
-}
-
-fn is_recent(file: &Path) -> bool {
-    has_changed_since(file, SystemTime::now() - TIME_RESOLUTION)
 }
 
 #[cfg(test)]

@@ -21,8 +21,9 @@ pub(super) fn with_session(
     command: impl Fn(&Session) -> Result<Status>,
 ) -> Result<Status> {
     let options = input.options.for_session();
-    let session = Session::open(input.path.as_deref(), &options, &|it| console.notice(it))?;
-    run(vec![session], input.watch, console, |sessions| command(&sessions[0]))
+    let open =
+        || Ok(vec![Session::open(input.path.as_deref(), &options, &|it| console.notice(it))?]);
+    run(open, input.watch, console, |sessions| command(&sessions[0]))
 }
 
 /// As [`with_session`], for a command that takes all targets that `options` select.
@@ -32,19 +33,19 @@ pub(super) fn with_sessions(
     console: Console,
     command: impl Fn(&[Session]) -> Result<Status>,
 ) -> Result<Status> {
-    let sessions = Session::open_all(input.path.as_deref(), options, &|it| console.notice(it))?;
-    run(sessions, input.watch, console, command)
+    let open = || Session::open_all(input.path.as_deref(), options, &|it| console.notice(it));
+    run(open, input.watch, console, command)
 }
 
 fn run(
-    sessions: Vec<Session>,
+    open: impl Fn() -> Result<Vec<Session>>,
     watches: bool,
     console: Console,
     command: impl Fn(&[Session]) -> Result<Status>,
 ) -> Result<Status> {
     // The sessions are never dropped, because the process ends next and freeing the engines would
     // only delay the exit.
-    let mut sessions = ManuallyDrop::new(sessions);
+    let mut sessions = ManuallyDrop::new(open()?);
     if !watches {
         return command(&sessions);
     }
@@ -63,15 +64,12 @@ fn run(
         }
         sessions.iter().for_each(|session| watcher.add(session.watched_files()));
         console.remark("watching for changes; Ctrl-C ends it");
-        let mut has_changed = false;
-        while !has_changed {
+        loop {
             let changes = watcher.changes();
-            for session in sessions.iter_mut() {
-                match session.reload(&changes, &|notice| console.notice(notice)) {
-                    Ok(true) => has_changed = true,
-                    Ok(false) => watcher.add(session.watched_files()),
-                    Err(error) => console.error(&error),
-                }
+            match Session::reload_all(&mut sessions, &open, &changes, &|it| console.notice(it)) {
+                Ok(true) => break,
+                Ok(false) => sessions.iter().for_each(|it| watcher.add(it.watched_files())),
+                Err(error) => console.error(&error),
             }
         }
     }

@@ -10,11 +10,13 @@ use cargo_metadata::{Artifact, BuildScript};
 use super::{
     built::{Built, printed_file},
     graph::Graph,
+    members::Discovery,
     workspace::Workspace,
 };
 use crate::{
     paths,
     setup::{Input, SetupInputs},
+    stamp::hash,
     toolchain::rustup,
 };
 
@@ -22,7 +24,11 @@ use crate::{
 pub(super) fn of_plan(workspace: &Workspace<'_>, graph: &Graph, built: &Built) -> SetupInputs {
     let Workspace { cargo, metadata, .. } = workspace;
     let root = metadata.workspace_root.as_std_path();
-    let mut inputs = SetupInputs { build_digest: built.digest(), ..SetupInputs::default() };
+    let targets = metadata.workspace_packages().into_iter().flat_map(|it| &it.targets);
+    let build_digest = hash((built.digest(), Vec::from_iter(targets.map(|it| &it.src_path))));
+    let mut inputs = SetupInputs { build_digest, ..SetupInputs::default() };
+    let Discovery { folders, manifests } = Discovery::of(metadata);
+    inputs.of_build.extend(folders.into_iter().chain(manifests).map(Input::File));
     inputs.lock_files.extend(cargo.settings.lock_files(root));
     let settings = cargo.settings.files.iter().cloned().chain([root.join("Cargo.toml")]);
     inputs.decisive.extend(settings.chain(rustup::toolchain_files(&cargo.folder)).map(Input::File));
@@ -49,16 +55,16 @@ pub(super) fn of_plan(workspace: &Workspace<'_>, graph: &Graph, built: &Built) -
             inputs.decisive.insert(sources);
             continue;
         }
-        inputs.of_scripts.insert(sources);
+        inputs.of_build.insert(sources);
         let runs = built.scripts.iter().filter(|run| run.package_id == unit.pkg_id);
         let declared: Option<Vec<_>> = runs.map(declared_inputs).collect();
         match declared.filter(|runs| !runs.is_empty()) {
             Some(runs) => {
                 let paths = runs.into_iter().flatten();
-                inputs.of_scripts.extend(paths.map(|path| Input::Tree(package.join(path))));
+                inputs.of_build.extend(paths.map(|path| Input::Tree(package.join(path))));
             }
             // Cargo runs a script that declares nothing again after any change in its package.
-            None => inputs.of_scripts.extend([Input::Tree(package.to_owned())]),
+            None => inputs.of_build.extend([Input::Tree(package.to_owned())]),
         }
     }
     inputs

@@ -30,30 +30,48 @@ pub(super) fn members(cargo: &Cargo<'_>) -> anyhow::Result<Metadata> {
     }
     let metadata = cargo.metadata(&["--no-deps"])?;
 
-    let mut inputs = CacheInputs { edited: settings.files.clone(), ..CacheInputs::default() };
-    inputs.edited.extend(manifests_from(&cargo.manifest));
-    for package in &metadata.packages {
-        let manifest = package.manifest_path.as_std_path();
-        let folder = manifest.parent().unwrap_or(manifest);
-        inputs.edited.extend(manifests_from(manifest));
-        inputs.listed.extend([folder.to_owned(), folder.join("src")]);
-        for searched in TARGET_FOLDERS.map(|name| folder.join(name)) {
-            inputs.listed.extend(entries(&searched).into_iter().filter(|entry| entry.is_dir()));
-            inputs.listed.push(searched);
-        }
-    }
-    // A pattern like `crates/*` in the list of members can match a new folder beside the present
-    // members, so the members' parent folders are inputs too.
-    let mut parents: Vec<_> = (metadata.packages.iter())
-        .flat_map(|package| package.manifest_path.ancestors().skip(2))
-        .filter(|parent| parent.starts_with(&metadata.workspace_root))
-        .collect();
-    parents.sort();
-    parents.dedup();
-    for parent in parents {
-        inputs.edited.extend(entries(parent.as_ref()).iter().map(|it| it.join("Cargo.toml")));
-        inputs.listed.push(parent.into());
-    }
+    let Discovery { folders: listed, manifests: mut edited } = Discovery::of(&metadata);
+    edited.extend(settings.files.iter().cloned().chain(manifests_from(&cargo.manifest)));
+    edited
+        .extend(metadata.packages.iter().flat_map(|it| manifests_from(it.manifest_path.as_ref())));
+    let inputs = CacheInputs { edited, listed, ..CacheInputs::default() };
     cache.store(metadata.target_directory.as_ref(), &metadata, inputs);
     Ok(metadata)
+}
+
+/// The places in which Cargo finds targets and members that no manifest lists.
+#[derive(Default)]
+pub(super) struct Discovery {
+    /// The folders in which a new entry can be one.
+    pub(super) folders: Vec<PathBuf>,
+    /// The manifests that members beside the present ones would have.
+    pub(super) manifests: Vec<PathBuf>,
+}
+
+impl Discovery {
+    pub(super) fn of(metadata: &Metadata) -> Discovery {
+        let (mut found, members) = (Discovery::default(), metadata.workspace_packages());
+        for package in &members {
+            let manifest = package.manifest_path.as_std_path();
+            let folder = manifest.parent().unwrap_or(manifest);
+            found.folders.extend([folder.to_owned(), folder.join("src")]);
+            for searched in TARGET_FOLDERS.map(|name| folder.join(name)) {
+                found.folders.extend(entries(&searched).into_iter().filter(|entry| entry.is_dir()));
+                found.folders.push(searched);
+            }
+        }
+        // A pattern like `crates/*` in the list of members can match a new folder beside the present
+        // members, so the members' parent folders count too.
+        let mut parents: Vec<_> = (members.iter())
+            .flat_map(|package| package.manifest_path.ancestors().skip(2))
+            .filter(|parent| parent.starts_with(&metadata.workspace_root))
+            .collect();
+        parents.sort();
+        parents.dedup();
+        for parent in parents {
+            found.manifests.extend(entries(parent.as_ref()).iter().map(|it| it.join("Cargo.toml")));
+            found.folders.push(parent.into());
+        }
+        found
+    }
 }

@@ -1,6 +1,7 @@
 //! Runs procedural macros, through the macro server that comes with the toolchain.
 
 mod declarations;
+mod history;
 mod server;
 mod source;
 mod wire;
@@ -18,7 +19,7 @@ use mbe_expand::{
     library::{HostCall, HostMacro, HostOutput, MacroLibrary},
 };
 
-pub(super) use self::{server::Runner, source::SourceCrate};
+pub(super) use self::{history::Caller, server::Runner, source::SourceCrate};
 
 /// The reason that a call's warning gives when the user has turned procedural macros off.
 const NOT_RUN: &str = "was not run, because of --no-proc-macros";

@@ -10,7 +10,7 @@ use std::{
     path::{Path, PathBuf},
     process::{ChildStdin, Command, Stdio},
     sync::{
-        Arc, Mutex,
+        Arc, Mutex, MutexGuard,
         atomic::{AtomicBool, Ordering::Relaxed},
         mpsc::{self, Receiver, RecvTimeoutError, Sender},
     },
@@ -22,7 +22,10 @@ use mbe_expand::library::{HostCall, HostMacro, HostMacroKind, HostOutput};
 use memchr::memmem;
 use serde::{Deserialize, Serialize};
 
-use super::wire::{Codec, Tree};
+use super::{
+    history::History,
+    wire::{Codec, Tree},
+};
 use crate::{
     children::{self, Child, lock},
     toolchain::Toolchain,
@@ -108,6 +111,7 @@ pub(crate) struct Runner {
     folder: PathBuf,
     timeout: Duration,
     server: Mutex<Option<Server>>,
+    history: Mutex<History>,
     has_panicked: AtomicBool,
     has_timed_out: AtomicBool,
 }
@@ -119,6 +123,7 @@ impl Runner {
             folder: folder.to_owned(),
             timeout,
             server: Mutex::new(None),
+            history: Mutex::default(),
             has_panicked: false.into(),
             has_timed_out: false.into(),
         }
@@ -132,6 +137,15 @@ impl Runner {
     /// Whether any macro has run out of time so far.
     pub(crate) fn has_timed_out(&self) -> bool {
         self.has_timed_out.load(Relaxed)
+    }
+
+    /// The folder in which the macros run.
+    pub(crate) fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    pub(crate) fn history(&self) -> MutexGuard<'_, History> {
+        lock(&self.history)
     }
 
     pub(super) fn toolchain(&self) -> &Toolchain {
@@ -194,6 +208,7 @@ impl Runner {
             Err(Failure::NoServer(why)) => Err(format!("cannot run: {why}")),
             Err(Failure::Lost(how)) => Err(how),
         };
+        self.history().record(call, &result);
         result.map_or_else(HostOutput::failed, HostOutput::new).with_printed(printed)
     }
 
