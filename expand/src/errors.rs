@@ -24,8 +24,8 @@ pub use mbe_syntax::{
     error::{
         Ambiguity, BuiltinError, CallStyle, CfgError, DefinitionError, DiagnosticKind, FileError,
         HygieneError, ItemError, LimitError, LintError, MatchError, OlderSpelling, ProceduralError,
-        ReadError, Repeats, ResolutionError, RuleFinding, RulePart, SyntaxErrorKind, SyntaxOrigin,
-        TranscriptionError, Unstable, Wanted,
+        ReadError, Repeats, ResolutionError, RuleFinding, RulePart, StricterRule, SyntaxErrorKind,
+        SyntaxOrigin, TranscriptionError, Unstable, Wanted,
     },
     text::Found,
 };

@@ -61,8 +61,13 @@ impl<'a> CrateFaults<'a> {
         places: &[Location],
     ) -> Vec<Reported<'a>> {
         let mut all = self.reported_with_text(source_map, places);
-        // Much sound code has this warning, which matters only to one who gets the printed code.
-        all.retain(|it| !matches!(it.diagnostic.kind, DiagnosticKind::IndirectCrate { .. }));
+        // Much sound code has these warnings, which matter only to one who gets the printed code.
+        all.retain(|it| {
+            !matches!(
+                it.diagnostic.kind,
+                DiagnosticKind::IndirectCrate { .. } | DiagnosticKind::EarlierEdition(_)
+            )
+        });
         all
     }
 

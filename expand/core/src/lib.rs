@@ -10,6 +10,7 @@ pub mod files;
 pub mod host_calls;
 pub mod library;
 pub mod names;
+mod older_code;
 pub mod print;
 pub mod scope;
 pub mod settings;

@@ -2,10 +2,11 @@
 
 use std::{ops::Range, sync::Arc};
 
-use mbe_hygiene::{DefinitionKey, Hygiene, Mark, MarkData, SyntaxContext};
+use mbe_hygiene::{DefinitionKey, Hygiene, Mark, MarkData, Symbol, SyntaxContext};
 use mbe_lexer::Stream;
 use mbe_syntax::{
     cancellation::{checkpoint, drop_later},
+    error::DiagnosticKind,
     fault::Fault,
     index_type,
     lint::Lints,
@@ -18,7 +19,7 @@ use typed_index_collections::{TiSlice, TiVec};
 use crate::{
     directories::{Directories, DirectoryId},
     files::FileId,
-    scope::{Macro, ModuleId, NameBinding, Place, Table, Target},
+    scope::{Macro, ModuleId, Name, NameBinding, Place, Table, Target},
 };
 
 index_type! {
@@ -80,6 +81,8 @@ pub struct Unit {
     /// The macro definitions that a `use` in this unit names, which printed code must therefore
     /// keep.
     pub imported: Vec<DefinitionKey>,
+    /// The names of the macros that a false `cfg` has removed.
+    pub(crate) removed_macros: Vec<Symbol>,
     /// The modules that hold `macro` items.
     pub macro_homes: Vec<ModuleId>,
     /// The files and inline modules, which decide where the files of child modules are.
@@ -96,6 +99,21 @@ impl Drop for Unit {
 }
 
 impl Unit {
+    /// Whether the unit has a `macro_rules!` of this name, if only under a false `cfg`.
+    pub fn has_macro_named(&self, name: Name) -> bool {
+        self.table.textual.defines(name) || self.removed_macros.contains(&name.symbol)
+    }
+
+    /// Whether a macro has failed or could not be run, so that names may be missing for that reason.
+    pub fn lacks_output(&self) -> bool {
+        self.steps.iter().any(|step| {
+            step.fault.is_some_and(|fault| {
+                step.binding.is_some()
+                    || matches!(self.faults[fault].kind, DiagnosticKind::Procedural(_))
+            })
+        })
+    }
+
     /// The pieces that stand in a hole, each with its module if it is a module's file.
     pub fn pieces_of(&self, fill: &Fill) -> Vec<(PieceId, Option<ModuleId>)> {
         match *fill {

@@ -28,7 +28,7 @@ pub(crate) struct OwnMacro {
     pub(crate) definition: Arc<MacroDefinition>,
     /// Where the macro's name is written.
     pub(crate) location: Location,
-    /// The module that holds the definition, unless a function does.
+    /// The module or block that holds the definition, unless a body does.
     pub(crate) module: Option<ModuleId>,
     /// Whether the macro is a `macro_rules!` with `#[macro_export]`.
     pub(crate) is_exported: bool,

@@ -141,7 +141,9 @@ impl<'a> Failure<'a> {
             | DiagnosticKind::Procedural(_) => output::explain(self),
             DiagnosticKind::CompileError(_) => refusal::compile_error(self),
             DiagnosticKind::Resolution(
-                ResolutionError::Ambiguous { .. } | ResolutionError::ReexportOfPrivate { .. },
+                ResolutionError::Ambiguous { .. }
+                | ResolutionError::ReexportOfPrivate { .. }
+                | ResolutionError::PrivateModule { .. },
             )
             | DiagnosticKind::Hygiene(HygieneError::Item { .. }) => None,
             DiagnosticKind::Resolution(_) => {

@@ -223,8 +223,9 @@ impl<'a> Lost<'a> {
         let Origin::Textual(home) = binding.origin else { return None };
         let source_map = &call.expanded().source_map;
         let defined = source_map.span(binding.span)?;
+        let home = unit.table.outer.map_or(home, |body| body.module);
         let here = call.unit().table.outer.unwrap_or(call.data().place).module;
-        let theirs = self.modules_around(if home.table == here.table { home } else { here }.index);
+        let theirs = self.modules_around(home.index);
         let ours = self.modules_around(here.index);
         let shared = theirs.iter().zip(&ours).take_while(|(a, b)| a.index == b.index).count();
         if self.has_path() || self.is_exported(binding) {

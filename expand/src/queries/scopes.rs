@@ -6,12 +6,12 @@ use mbe_core::{
     directories::DirectoryId,
     names::has_number,
     scope::{
-        CrateFacts, LexicalLookup, ModuleData, ModuleId, ModuleMember, Name, NameBinding,
-        Namespace, OpaqueNames, OuterMacros, Place, Resolver, Target, until_decided,
+        BrokenImport, CrateFacts, LexicalLookup, ModuleData, ModuleId, ModuleMember, Name,
+        NameBinding, Namespace, OpaqueNames, OuterMacros, Place, Resolver, Search, Target,
+        until_decided,
     },
 };
 use mbe_hygiene::Symbol;
-use mbe_syntax::parser::Path;
 use rustc_hash::FxHashSet;
 
 use super::{Db, crate_unit, state::TableKey};
@@ -71,10 +71,16 @@ pub(super) fn in_preludes(
 pub(super) fn broken_import(
     db: &dyn Db,
     key: TableKey,
-    module: ModuleId,
+    search: Search,
     name: Name,
-) -> Option<(Path, Place)> {
-    with_resolver(db, key, |resolver| resolver.broken_import(module, name))
+) -> Option<BrokenImport> {
+    with_resolver(db, key, |resolver| resolver.broken_import(search, name))
+}
+
+#[salsa::tracked(returns(copy))]
+pub(super) fn is_whole_and_has_macro(db: &dyn Db, key: TableKey, name: Name) -> bool {
+    let unit = &crate_unit(db, key).resolved.unit;
+    unit.has_macro_named(name) && !unit.lacks_output()
 }
 
 /// The textual and the lexical macros of one name. They share a query because each call needs both,

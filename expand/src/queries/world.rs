@@ -11,20 +11,15 @@ use mbe_core::{
     files::FileId,
     host_calls::HostCallCache,
     scope::{
-        CrateFacts, LexicalLookup, ModuleData, ModuleId, ModuleMember, Name, NameBinding,
-        Namespace, OpaqueNames, OuterMacros, OuterScopes, Place, TableId,
+        BrokenImport, CrateFacts, LexicalLookup, ModuleData, ModuleId, ModuleMember, Name,
+        NameBinding, Namespace, OpaqueNames, OuterMacros, OuterScopes, Place, Search, TableId,
     },
     settings::{Cfg, CrateId, CrateSpec},
     world::World,
 };
 use mbe_hygiene::{Hygiene, Pos, Symbol};
 use mbe_lexer::{Stream, StreamBuilder};
-use mbe_syntax::{
-    Limits,
-    error::ReadError,
-    parser::{self, cfg::Configuration},
-    standard::table,
-};
+use mbe_syntax::{Limits, error::ReadError, parser::cfg::Configuration, standard::table};
 use rustc_hash::FxHashSet;
 
 use super::{
@@ -99,11 +94,16 @@ impl OuterScopes for QueryWorld<'_> {
         scopes::lexical(self.db, self.key(module.table), module, name, namespace)
     }
 
-    fn broken_import(&self, module: ModuleId, name: Name) -> Option<(parser::Path, Place)> {
+    fn broken_import(&self, search: Search, name: Name) -> Option<BrokenImport> {
         if name.context.is_private() {
             return None;
         }
-        scopes::broken_import(self.db, self.key(module.table), module, name)
+        scopes::broken_import(self.db, self.key(search.start().table), search, name)
+    }
+
+    fn is_whole_and_has_macro(&self, name: Name) -> bool {
+        !name.context.is_private()
+            && scopes::is_whole_and_has_macro(self.db, self.key(self.table()), name)
     }
 
     fn in_preludes(&self, table: TableId, name: Name, namespace: Namespace) -> Option<NameBinding> {

@@ -239,7 +239,7 @@ impl<'t> EnclosingScopes<'t> {
             Origin::Item => Route::Item,
             Origin::Exported => Route::Exported,
             Origin::Import => Route::Import,
-            Origin::Glob | Origin::ConflictingGlobs(_) => Route::Glob,
+            Origin::Glob | Origin::HiddenGlob | Origin::ConflictingGlobs(_) => Route::Glob,
             Origin::MacroUse => Route::MacroUse,
             Origin::Prelude => Route::Prelude,
         };

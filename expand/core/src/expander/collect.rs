@@ -97,11 +97,18 @@ impl Expander<'_> {
                 }
                 Entry::Import(import) => {
                     let visible_in = self.visible_in(&import.visibility, env);
+                    let expansion = match import.name {
+                        Some(name) if import.has_tool_attribute => {
+                            self.mark_for_tool_attribute(name, env)
+                        }
+                        _ => within,
+                    };
                     let data = ImportData {
                         syntax: import.clone(),
                         place: env.place,
                         visible_in,
-                        expansion: within,
+                        within,
+                        expansion,
                         source: OnceLock::new(),
                     };
                     let name = import.name.map(|name| self.name_of(name));
@@ -183,7 +190,9 @@ impl Expander<'_> {
                     self.type_paths.push(OutlinedAt { piece, entry: index, place: env.place })
                 }
                 Entry::Removed { tokens: removed, .. } if !self.unit.table.id.is_dependency() => {
-                    self.removed_macros.extend(defined_macros(&tokens.slice()[removed.indices()]))
+                    self.unit
+                        .removed_macros
+                        .extend(defined_macros(&tokens.slice()[removed.indices()]))
                 }
                 Entry::Call(_) | Entry::Body { .. } | Entry::Removed { .. } => {}
             }

@@ -210,9 +210,8 @@ impl Expander<'_> {
         let is_under_tool = item.has_tool_attribute || env.is_under_tool_attribute;
         let expansion =
             if is_under_tool { self.mark_for_tool_attribute(name, *env) } else { env.within };
-        let home = self.resolver().named_module(env.place.module);
         let textual = binding(
-            Origin::Textual(home),
+            Origin::Textual(env.place.module),
             if item.has_tool_attribute { expansion } else { env.within },
         );
         let exported = binding(Origin::Exported, expansion);
@@ -227,18 +226,20 @@ impl Expander<'_> {
                 exported,
             )
         {
-            let fault = Fault::new(
-                ItemError::ExportedTwice { name: name.to_string() },
-                keyword.span().to(name.span()),
-            );
+            // The blame falls on the one that is written later, whichever was expanded later.
+            let (earlier, later) = match self.is_written_before(name.span(), earlier) {
+                true => (name.span(), earlier),
+                false => (earlier, keyword.span().to(name.span())),
+            };
+            let fault = Fault::new(ItemError::ExportedTwice { name: name.to_string() }, later);
             self.report(fault.label(earlier, "first exported here"), env.within);
         }
         Fill::Definition { key, is_exported: item.is_exported }
     }
 
-    /// A mark for a definition under a tool's attribute. rustc treats such an attribute as a macro
+    /// A mark for a definition or import under a tool's attribute. rustc treats such an attribute as a macro
     /// that returns its item, so the rules for macro-expanded definitions apply.
-    fn mark_for_tool_attribute(&mut self, name: Token, env: Environment) -> Mark {
+    pub(super) fn mark_for_tool_attribute(&mut self, name: Token, env: Environment) -> Mark {
         self.unit.hygiene.mark(MarkData {
             parent: env.within,
             call: name.span(),

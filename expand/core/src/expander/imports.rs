@@ -10,45 +10,38 @@ use mbe_syntax::{
     error::{ItemError, ResolutionError},
     fault::Fault,
     parser::{Path, Visibility},
+    rules::RuleKind,
 };
 
+use rustc_hash::FxHashSet;
+
 use super::{
-    state::{CallByName, Expander},
-    unresolved::private_macro,
+    path_checks::{WrittenPath, private_macro},
+    state::Expander,
 };
 use crate::scope::{
-    Claims, ImportData, Lookup, Macro, ModuleId, NameBinding, Namespace, Origin, Target, ambiguity,
+    Claims, ImportData, ImportId, Lookup, Macro, ModuleId, ModuleKind, NameBinding, Namespace,
+    Origin, Search, Target, ambiguity,
 };
 
 impl Expander<'_> {
     pub(super) fn check_imports(&mut self) {
         for index in self.unit.table.imports.keys() {
             let import = &self.unit.table.imports[index];
-            if import.syntax.name.is_none() || import.syntax.types_only {
-                continue;
-            }
-            let within = import.expansion;
-            let fault = if self.may_name_own_macro(import) {
+            let within = import.within;
+            let fault = if import.syntax.name.is_none() || import.syntax.types_only {
+                None
+            } else if self.may_name_own_macro(import) {
                 match self.resolver().import_target(import, Namespace::Macro) {
                     Lookup::Found(found) => {
                         let Target::Macro(Macro::Rules(definition)) = &found.target else {
                             continue;
                         };
                         let fault = self.fault_of_found(import, &found);
-                        // Like a call, an import of a plain name may be ambiguous.
-                        if let Some(name) = lexical_name(&import.syntax.path) {
-                            let place = import.place;
-                            self.calls_by_name.push(CallByName {
-                                name,
-                                place,
-                                within,
-                                unambiguous_at: None,
-                            });
-                        }
                         self.unit.imported.push(definition.key);
                         fault
                     }
-                    Lookup::Missing | Lookup::Pending => self.fault_of_missing_own(import),
+                    Lookup::Missing | Lookup::Pending => self.fault_of_missing_own(index),
                 }
             } else {
                 self.fault_of_missing_foreign(import)
@@ -71,14 +64,8 @@ impl Expander<'_> {
         });
         path.single().is_some()
             || !self.unit.macro_homes.is_empty()
-            || self.has_macro_named_as(path)
+            || self.unit.has_macro_named(self.name_of(path.last()))
             || (is_local && self.is_body())
-    }
-
-    /// Whether this unit has a `macro_rules!` with a path's last name, if only under a false `cfg`.
-    fn has_macro_named_as(&self, path: &Path) -> bool {
-        let name = self.name_of(path.last());
-        self.unit.table.textual.defines(name) || self.removed_macros.contains(&name.symbol)
     }
 
     /// Whether an import brings, or may bring, a type or a value.
@@ -103,7 +90,7 @@ impl Expander<'_> {
     /// The error of an import that leads to a macro, if it has one.
     fn fault_of_found(&self, import: &ImportData, found: &NameBinding) -> Option<Box<Fault>> {
         let (path, resolver) = (&import.syntax.path, self.resolver());
-        if !resolver.is_accessible(found, path, import.place.module)
+        if !resolver.is_accessible(found, path.last(), import.place.module)
             && !self.may_import_more(import)
         {
             return Some(private_macro(path.last(), found));
@@ -131,49 +118,77 @@ impl Expander<'_> {
             return Some(Fault::new(error, path.span()).help(help));
         }
         if let Some(name) = lexical_name(path) {
-            // The import hides its module's glob imports from a call, but not from itself.
-            let module = import.place.module;
-            let globbed =
-                resolver.globbed_member(module, self.name_of(name), Namespace::Macro).found()?;
-            return match found.origin {
-                Origin::Textual(_) => {
-                    ambiguity(&resolver, name, module, import.expansion, &[found.clone(), globbed])
-                }
-                _ => None,
-            };
+            return self.ambiguous_name(import, name);
         }
-        self.expanded_export_by_path(path, found, import.syntax.lints)
+        let ImportData { place, within, .. } = *import;
+        let lints = import.syntax.lints;
+        self.fault_of_path(WrittenPath { path, place, within, lints, is_import: true }, found)
+    }
+
+    /// The error of an import of a plain name, which can be ambiguous as a call can.
+    fn ambiguous_name(&self, import: &ImportData, token: Token) -> Option<Box<Fault>> {
+        let (resolver, name, module) = (self.resolver(), self.name_of(token), import.place.module);
+        let mut candidates = self.candidates(name, import.place, RuleKind::Call);
+        // The import hides its module's glob imports from a call, but not from itself.
+        let is_itself = |it: &NameBinding| it.origin == Origin::Import && it.span == token.span();
+        if let Some(at) = candidates.iter().position(is_itself) {
+            candidates.remove(at);
+            candidates
+                .insert_many(at, resolver.globbed_member(module, name, Namespace::Macro).found());
+        }
+        ambiguity(&resolver, token, module, import.within, &candidates)
+    }
+
+    /// Reports the glob imports that would take a macro of this crate through a private module.
+    pub(super) fn check_globs(&mut self) {
+        let (imports, resolver) = (&self.unit.table.imports, self.resolver());
+        let is_macro = |name: Token| self.unit.has_macro_named(self.name_of(name));
+        let of_macros = imports.iter().filter(|it| it.syntax.name.is_some_and(is_macro));
+        let holders: FxHashSet<ModuleId> = of_macros.map(|it| it.place.module).collect();
+        let is_holder = |name: &Token| {
+            holders.iter().any(|&it| resolver.module(it).kind == ModuleKind::Named(name.symbol()))
+        };
+        // The name is compared first, because following any other glob may read a dependency.
+        let globs = imports.iter().filter(|it| {
+            it.syntax.name.is_none() && it.syntax.path.segments.last().is_some_and(is_holder)
+        });
+        let faults = globs.filter_map(|glob| {
+            let path = &glob.syntax.path;
+            let fault = self.private_module(path, path.segments.len(), glob.place, true)?;
+            Some(Fault { within: glob.within, ..*fault })
+        });
+        let faults: Vec<Fault> = faults.collect();
+        self.unit.faults.extend(faults);
     }
 
     /// The error of an import that misses a macro of this crate, if it can mean nothing else.
-    fn fault_of_missing_own(&self, import: &ImportData) -> Option<Box<Fault>> {
+    fn fault_of_missing_own(&self, index: ImportId) -> Option<Box<Fault>> {
+        let (import, resolver) = (&self.unit.table.imports[index], self.resolver());
         let path = &import.syntax.path;
-        if !self.has_macro_named_as(path) || self.may_import_more(import) {
+        let name = self.name_of(path.last());
+        let is_macro = self.unit.has_macro_named(name)
+            || (self.is_body() && self.world.is_whole_and_has_macro(name));
+        if !is_macro || self.may_import_more(import) {
             return None;
         }
-        let module = match path.single() {
-            Some(name) if name.edition() == Edition::E2015 => self.world.table().root(),
-            Some(_) => import.place.module,
-            None => self.source_module(import)?,
-        };
-        // Another import there may be the one at fault, or lead to a crate that is not read. And a
-        // call that failed might have defined the name.
-        let name = self.name_of(path.last());
-        if module.table.is_dependency()
-            || self
-                .resolver()
-                .broken_import(module, name)
-                .is_some_and(|(broken, _)| broken != *path)
-            || self.unit.steps.iter().any(|step| step.fault.is_some() && step.binding.is_some())
-        {
+        // A first segment that is not found may be a crate that is not known here.
+        let (search, missing) = resolver.breaking_point(path, import.place, true)?;
+        let may_name_crate = matches!(search, Search::Around(_))
+            && path.single().is_none()
+            && !path.segments[0].word().is_path_keyword();
+        if may_name_crate || !resolver.is_to_blame(index) || self.unit.lacks_output() {
             return None;
+        }
+        if missing != name {
+            return Some(self.unresolved_import_at(path, import.place));
         }
         let fault = unresolved(path);
         Some(match self.unit.table.textual.all().find(|(defined, _)| *defined == name) {
             Some((_, macro_rules)) => fault
                 .label(macro_rules.span, "this macro has no such path")
                 .help("a `macro_rules!` gets a path from `pub(crate) use` below it, or lies at the crate's root with `#[macro_export]`"),
-            None => fault.note("a false `cfg` removes the macro of that name"),
+            None if self.unit.has_macro_named(name) => fault.note("a false `cfg` removes the macro of that name"),
+            None => fault,
         })
     }
 
@@ -191,7 +206,7 @@ impl Expander<'_> {
         let is_missing = text.contains(&format!("macro_rules! {name} "))
             && self.source_module(import) == Some(root)
             && self.resolver().import_target(import, Namespace::Macro).found().is_none()
-            && self.world.broken_import(root, self.name_of(name)).is_none()
+            && self.world.broken_import(Search::Around(root), self.name_of(name)).is_none()
             && !self.may_import_more(import);
         is_missing.then(|| {
             unresolved(path)
@@ -223,10 +238,10 @@ impl Expander<'_> {
         };
         let imported = imports.into_iter().filter(brings_macro);
         let imported =
-            imported.filter_map(|import| Some((import.syntax.name?.span(), import.expansion)));
+            imported.filter_map(|import| Some((import.syntax.name?.span(), import.within)));
         let mut places: Vec<_> =
             imported.chain(item.map(|item| (item.span, item.expansion))).collect();
-        places.sort_by_key(|(span, _)| span.first());
+        places.sort_by_key(|(span, _)| self.world.line_and_column(span.first()));
         let [(first, _), (second, within), ..] = places[..] else { return None };
         let name = name.symbol.to_string();
         let error = match item {

@@ -16,6 +16,7 @@ mod invocation;
 mod invoke;
 mod module_files;
 mod output;
+mod path_checks;
 mod probe;
 mod rerun;
 mod resolve;

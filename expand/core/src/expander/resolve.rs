@@ -3,14 +3,10 @@
 
 use std::sync::Arc;
 
-use mbe_hygiene::{Mark, sym};
+use mbe_hygiene::sym;
 use mbe_lexer::{Token, TokenKind as K};
 use mbe_syntax::{
-    error::{LintError, ProceduralError},
-    fault::Fault,
-    lint::Lints,
-    parser::Path,
-    rules::RuleKind,
+    error::ProceduralError, fault::Fault, lint::Lints, parser::Path, rules::RuleKind,
     standard::table::StdKind,
 };
 use rustc_hash::FxHashMap;
@@ -19,8 +15,8 @@ use smallvec::SmallVec;
 use super::{
     environment::Environment,
     invocation::Resolution,
+    path_checks::{WrittenPath, private_macro},
     state::{CallByName, Expander, LexicalQuestion, OuterMacro, WaitPolicy},
-    unresolved::private_macro,
 };
 use crate::{
     library::HostMacroKind,
@@ -195,7 +191,9 @@ impl Expander<'_> {
                     lexical
                         .candidates
                         .iter()
-                        .find(|found| is_callable_as(found, kind))
+                        .find(|found| {
+                            is_callable_as(found, kind) && found.origin != Origin::HiddenGlob
+                        })
                         .cloned()
                         .into()
                 }
@@ -228,7 +226,13 @@ impl Expander<'_> {
         &self.lexical_macros[&name].1
     }
 
-    fn candidates(&self, name: Name, place: Place, kind: RuleKind) -> SmallVec<[NameBinding; 1]> {
+    /// The macros that a plain name could mean in a call of this kind, nearest first.
+    pub(super) fn candidates(
+        &self,
+        name: Name,
+        place: Place,
+        kind: RuleKind,
+    ) -> SmallVec<[NameBinding; 1]> {
         let resolver = self.resolver();
         let lexical = resolver.lexical(place.module, name, Namespace::Macro);
         until_decided(&self.unit.hygiene, resolver.textual(place, name))
@@ -263,34 +267,16 @@ impl Expander<'_> {
     }
 
     fn check_path(&mut self, path: &Path, binding: &NameBinding, lints: Lints, env: Environment) {
-        let (name, resolver) = (path.last(), self.resolver());
-        let fault = if !resolver.is_accessible(binding, path, env.place.module) {
-            Some(private_macro(name, binding))
-        } else if let Some(fault) = self.expanded_export_by_path(path, binding, lints) {
-            Some(fault)
-        } else {
-            ambiguity(&resolver, name, env.place.module, env.within, std::slice::from_ref(binding))
+        let Environment { place, within, .. } = env;
+        let fault = match self.resolver().is_accessible(binding, path.last(), place.module) {
+            true => self.fault_of_path(
+                WrittenPath { path, place, within, lints, is_import: false },
+                binding,
+            ),
+            false => Some(private_macro(path.last(), binding)),
         };
         if let Some(fault) = fault {
-            self.report(fault, env.within);
+            self.report(fault, within);
         }
-    }
-
-    pub(super) fn expanded_export_by_path(
-        &self,
-        path: &Path,
-        binding: &NameBinding,
-        lints: Lints,
-    ) -> Option<Box<Fault>> {
-        let is_own = matches!(&binding.target, Target::Macro(Macro::Rules(it)) if it.home.table == self.world.table());
-        if !is_own || binding.origin != Origin::Exported || binding.expansion == Mark::ROOT {
-            return None;
-        }
-        let fault = lints.fault(LintError::ExpandedExportByPath, path.span())?;
-        Some(
-            fault
-                .label(binding.span, "the macro is defined here")
-                .help("call it by its plain name"),
-        )
     }
 }

@@ -2,7 +2,7 @@
 
 use std::{cell::Cell, sync::Arc};
 
-use mbe_hygiene::{Mark, Pos, Symbol};
+use mbe_hygiene::{Mark, Pos, Span, Symbol};
 use mbe_lexer::{Stream, Token, TokenKind as K};
 use mbe_syntax::{
     error::SyntaxError,
@@ -40,8 +40,6 @@ pub struct Expander<'a> {
     pub(super) outer_directory: DirectoryId,
     /// The types that need `dyn` in print if their path turns out to name a trait.
     pub(super) type_paths: Vec<OutlinedAt>,
-    /// The names of the `macro_rules!` that a false `cfg` has removed.
-    pub(super) removed_macros: Vec<Symbol>,
     /// The calls that must be checked for ambiguity at the end.
     pub(super) calls_by_name: Vec<CallByName>,
     /// In a body, what each macro name that has been called means outside the body.
@@ -140,6 +138,7 @@ impl<'a> Expander<'a> {
                 hygiene,
                 files,
                 imported,
+                removed_macros: Vec::new(),
                 macro_homes,
                 directories: Directories::default(),
             },
@@ -149,7 +148,6 @@ impl<'a> Expander<'a> {
             budgets: TiVec::new(),
             outer_directory: DirectoryId::NONE,
             type_paths: Vec::new(),
-            removed_macros: Vec::new(),
             calls_by_name: Vec::new(),
             outer_macros: FxHashMap::default(),
             ordinals: FxHashMap::default(),
@@ -216,6 +214,13 @@ impl<'a> Expander<'a> {
     pub(super) fn report(&mut self, mut fault: Box<Fault>, within: Mark) -> FaultId {
         fault.within = within;
         self.unit.faults.push_and_get_key(*fault)
+    }
+
+    /// Whether two spans are in one file, with `a` first. Positions alone do not tell, since those of
+    /// an edited file are in no order.
+    pub(super) fn is_written_before(&self, a: Span, b: Span) -> bool {
+        let (world, a, b) = (self.world, a.first(), b.first());
+        world.path_of(a) == world.path_of(b) && world.line_and_column(a) < world.line_and_column(b)
     }
 
     /// Returns the unit, and leaves the working memory to the thread's next expander.

@@ -132,6 +132,7 @@ impl<'a> Expander<'a> {
         }
         if !self.unit.table.id.is_dependency() {
             self.check_imports();
+            self.check_globs();
             self.check_calls_by_name();
             self.check_redefinitions();
             self.mark_trait_objects();

@@ -12,9 +12,10 @@ use mbe_syntax::{
 
 use super::{
     environment::{AttributeStyle, Environment},
+    path_checks::private_macro,
     state::Expander,
 };
-use crate::scope::{Macro, NameBinding, Namespace, Origin, Place, Target};
+use crate::scope::{BrokenImport, Macro, NameBinding, Namespace, Origin, Place, Search, Target};
 
 impl Expander<'_> {
     /// For a call in the value of a module's attribute, rustc also finds the macros that are
@@ -109,7 +110,7 @@ impl Expander<'_> {
                 None => fault,
             };
         }
-        let known = self.resolved_segments(path, env.place, false);
+        let known = self.resolver().resolved_segments(path, env.place, false);
         let segment = path.segments[known];
         let module = path.segments[..known].last().map(Token::to_string);
         let (path, missing) = (path.to_string(), segment.to_string());
@@ -120,57 +121,29 @@ impl Expander<'_> {
         Fault::new(error, segment.span())
     }
 
-    /// How many of a path's leading segments name modules.
-    fn resolved_segments(&self, path: &Path, place: Place, is_import: bool) -> usize {
-        let resolves = |len: &usize| {
-            let prefix = Path { is_global: path.is_global, segments: path.segments[..*len].into() };
-            self.resolver().path(&prefix, place, Namespace::Type, is_import).found().is_some()
-        };
-        (1..path.segments.len()).take_while(resolves).count()
-    }
-
     /// If the path goes through an import that leads nowhere, rustc blames that import.
     fn unresolved_import(&self, path: &Path, env: Environment) -> Option<Box<Fault>> {
-        if path.is_global {
-            return None;
-        }
-        // The path breaks off at the first segment that names nothing.
-        let known = self.resolved_segments(path, env.place, false);
-        let prefix = Path { is_global: path.is_global, segments: path.segments[..known].into() };
-        let module = match known {
-            0 if path.is_global => return None,
-            0 => env.place.module,
-            _ => match self
-                .resolver()
-                .path(&prefix, env.place, Namespace::Type, false)
-                .found()?
-                .target
-            {
-                Target::Module(module) if !module.table.is_dependency() => module,
-                _ => return None,
-            },
+        let resolver = self.resolver();
+        let (search, name) = resolver.breaking_point(path, env.place, false)?;
+        // A broken import is the cause even if the call could not name it.
+        let search = match search {
+            Search::Within { module, .. } => Search::Within { module, seen_from: module },
+            around => around,
         };
-        let first = *path.segments.get(known)?;
-        let (import, place) = self.resolver().broken_import(module, self.name_of(first))?;
-        if let Some(private) = self.resolver().path(&import, place, Namespace::Macro, true).found()
-        {
+        let BrokenImport { path: import, place } = resolver.broken_import(search, name)?;
+        let first = path.segments[resolver.resolved_segments(path, env.place, false)];
+        if let Some(private) = resolver.path(&import, place, Namespace::Macro, true).found() {
             return Some(private_macro(import.last(), &private));
         }
-        let missing = import.segments[self.resolved_segments(&import, place, true)];
-        let fault = Fault::new(
-            ResolutionError::UnresolvedImport { path: import.to_string() },
-            missing.span().to(import.span()),
-        );
-        Some(
-            fault
-                .primary_label(format!("`{missing}` is not found, or is private"))
-                .label(first.span(), "so this cannot be expanded"),
-        )
+        let fault = self.unresolved_import_at(&import, place);
+        Some(fault.label(first.span(), "so this cannot be expanded"))
     }
-}
 
-/// The error for a path whose last segment names a macro that is not visible there.
-pub(super) fn private_macro(name: Token, binding: &NameBinding) -> Box<Fault> {
-    Fault::new(ResolutionError::Private { name: name.to_string() }, name.span())
-        .label(binding.span, "it is declared or imported here without enough visibility")
+    /// The error for an import, from the first segment that names nothing.
+    pub(super) fn unresolved_import_at(&self, import: &Path, place: Place) -> Box<Fault> {
+        let missing = import.segments[self.resolver().resolved_segments(import, place, true)];
+        let error = ResolutionError::UnresolvedImport { path: import.to_string() };
+        Fault::new(error, missing.span().to(import.span()))
+            .primary_label(format!("`{missing}` is not found, or is private"))
+    }
 }

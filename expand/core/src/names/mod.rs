@@ -13,7 +13,6 @@ mod path_reader;
 mod resolved;
 mod results;
 mod spellings;
-mod temporaries;
 mod token_at;
 
 pub use fresh::has_number;

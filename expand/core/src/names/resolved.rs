@@ -1,6 +1,6 @@
 //! Runs the passes of name resolution over a finished unit.
 
-use mbe_hygiene::{Edition, Mark};
+use mbe_hygiene::Mark;
 use rustc_hash::FxHashMap;
 
 use super::{
@@ -8,9 +8,8 @@ use super::{
     indirect, locals, opaque,
     results::{NameResolution, Names},
     spellings::Spellings,
-    temporaries,
 };
-use crate::{scope::TableId, unit::Unit, world::World};
+use crate::{older_code, scope::TableId, unit::Unit, world::World};
 
 /// A unit together with what its names mean.
 #[derive(Debug)]
@@ -39,10 +38,9 @@ impl Resolved {
                 locals::resolve(&unit, world, resolution, &mut fresh, &mut names);
             faults.extend(opaque::resolve(&unit, world, &locals, &mut fresh, &mut names));
             faults.extend(indirect::resolve(&unit, world, &mut names));
-            unit.faults.extend(faults);
-            if world.spec().edition >= Edition::E2024 {
-                names.opened_blocks = temporaries::find(&unit);
-            }
+            let (mends, warnings) = older_code::fit(&unit, world);
+            names.mends = mends;
+            unit.faults.extend(faults.into_iter().chain(warnings));
             names.spellings = Spellings::of(std::mem::take(&mut names.respelled));
         }
         Resolved { unit, names }

@@ -6,10 +6,12 @@ use typed_index_collections::TiVec;
 use super::{
     output_path::OutputPath,
     spellings::{PathId, Spelling, Spellings},
-    temporaries::OpenedBlocks,
     token_at::TokenAt,
 };
-use crate::scope::{ModuleId, OpaqueNames};
+use crate::{
+    older_code::Mends,
+    scope::{ModuleId, OpaqueNames},
+};
 
 /// Which locals and labels to resolve.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,8 +59,8 @@ pub struct Names {
     pub(crate) traits: Vec<OutputPath>,
     /// The aliases that blocks must declare.
     pub(crate) aliases: Vec<Alias>,
-    /// The blocks that must lose their braces, for their temporaries to live as long as they should.
-    pub(crate) opened_blocks: OpenedBlocks,
+    /// What code of an older edition needs in order to compile in the output's.
+    pub(crate) mends: Mends,
     /// Each use and declaration of a local or label. It is empty unless
     /// [`NameResolution::AllNames`] was asked for.
     pub occurrences: Vec<Occurrence>,

@@ -10,7 +10,7 @@
 mod crates;
 mod holes;
 mod layout;
-mod opened_blocks;
+mod mends;
 mod output;
 mod phrase;
 mod printer;

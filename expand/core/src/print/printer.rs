@@ -229,14 +229,15 @@ impl<'a> Printer<'a> {
 
     #[inline]
     fn part(&mut self, source: Source<'_>, range: Range<usize>) {
-        match self.opens_blocks(source) {
-            true => self.with_opened_blocks(source, range),
-            false => self.events(source, range),
+        match self.has_mends(source) {
+            true => self.mended(source, range),
+            false => self.events(source, range, self.changes),
         }
     }
 
-    pub(super) fn events(&mut self, source: Source<'_>, range: Range<usize>) {
-        let (events, changes) = (&source.piece.events[..range.end], self.changes);
+    /// Prints some events of a piece. `changes` is what [`Printer::changes`] was at that piece's start.
+    pub(super) fn events(&mut self, source: Source<'_>, range: Range<usize>, changes: usize) {
+        let events = &source.piece.events[..range.end];
         let mut next = range.start;
         while let Some(&event) = events.get(next) {
             next += 1;
@@ -300,8 +301,8 @@ impl<'a> Printer<'a> {
 
     #[inline(never)]
     fn enter_outlined(&mut self, source: Source<'_>, entry: EntryId) {
-        if self.opens_blocks(source) {
-            self.imports_of_opened_blocks(source, entry);
+        if self.has_mends(source) {
+            self.moved_imports(source, entry);
         }
         let Fill::Scope(id) = source.piece.fills[entry] else {
             return self.is_exposed.push(false);
@@ -432,7 +433,7 @@ impl<'a> Printer<'a> {
         let mut verbatim =
             Printer::new(self.krate, self.view, Definitions::All).with_step_filter(&never);
         verbatim.is_verbatim = true;
-        verbatim.events(source, condition);
+        verbatim.events(source, condition, verbatim.changes);
         let mut message = format!("assertion failed: {}", verbatim.writer.layout.text);
         if self.edition >= Edition::E2021 {
             message = message.replace('{', "{{").replace('}', "}}");

@@ -38,26 +38,39 @@ pub(crate) fn ambiguity(
     let is_rival = |other: &&NameBinding| {
         matches!(other.target, Target::Macro(_)) && other.target != nearest.target
     };
+    let is_std = |it: &NameBinding| matches!(it.target, Target::Macro(Macro::Std(_)));
     let descends = |mark: Mark| resolver.hygiene.descends_from(mark, nearest.expansion);
     for other in shadowed.iter().filter(is_rival) {
         let is_in_module =
             !matches!(other.origin, Origin::Textual(_) | Origin::MacroUse | Origin::Prelude);
         match nearest.origin {
-            Origin::Textual(home) if is_in_module && home != resolver.named_module(module) => {
+            Origin::Textual(home)
+                if is_in_module && resolver.named_module(home) != resolver.named_module(module) =>
+            {
                 let why = "a `macro_rules!` from another module and an import both have this name";
                 return error(other.span, why, "call it by a path, or rename one of them");
             }
             Origin::Textual(home)
-                if is_in_module && resolver.is_imported_further_in(name, home, nearest, other) =>
+                if is_in_module && resolver.is_imported_further_in(name, home, other) =>
             {
                 let why =
                     "an import in a block may not shadow a `macro_rules!` from outside that block";
                 return error(other.span, why, "call it by a path, or rename one of them");
             }
             // `core` and `std` each have a `panic!`, and either may come from a glob.
-            Origin::Glob if !matches!(nearest.target, Target::Macro(Macro::Std(_))) => {
+            Origin::Glob if !is_std(nearest) => {
                 let why = "a name from a glob import may not shadow a macro from an outer scope";
                 return error(other.span, why, "import the one you mean by name");
+            }
+            // `core` and `std` each have a `panic!`, and one may hide the other.
+            _ if other.origin == Origin::HiddenGlob && is_std(nearest) && is_std(other) => {}
+            Origin::Item | Origin::Exported | Origin::Import
+                if other.origin == Origin::HiddenGlob
+                    && nearest.expansion != Mark::ROOT
+                    && shadowed.first() == Some(other) =>
+            {
+                let why = "a name that comes out of an expansion may not shadow a glob import of its own module";
+                return error(other.span, why, "rename one of them, or replace the glob");
             }
             _ if !descends(other.expansion) && !descends(within) => {
                 let why = "a macro that comes out of an expansion may not shadow another for calls outside that expansion";
@@ -90,17 +103,9 @@ pub fn until_decided<B: Borrow<NameBinding>>(
 }
 
 impl Resolver<'_> {
-    /// Whether `imported` is an import in a block of this body, while `defined` is a `macro_rules!`
-    /// outside the body, in the module `home`.
-    fn is_imported_further_in(
-        &self,
-        name: Token,
-        home: ModuleId,
-        defined: &NameBinding,
-        imported: &NameBinding,
-    ) -> bool {
-        let name = self.name_of(name);
-        self.outer_textual(name).any(|found| found == defined)
-            && !self.lexical_exactly(home, name, Namespace::Macro).candidates.contains(imported)
+    /// Whether `imported` is out of scope in `home`, the module or block of a `macro_rules!`.
+    fn is_imported_further_in(&self, name: Token, home: ModuleId, imported: &NameBinding) -> bool {
+        let in_scope = self.lexical(home, self.name_of(name), Namespace::Macro).candidates;
+        in_scope.iter().all(|found| found.span != imported.span)
     }
 }

@@ -46,7 +46,7 @@ impl NameBinding {
 /// How a name got into scope.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Origin {
-    /// A `macro_rules!` further up defines the name, within this named module.
+    /// A `macro_rules!` further up defines the name, in this module or block.
     Textual(ModuleId),
     /// An item of the module defines the name.
     Item,
@@ -59,6 +59,8 @@ pub enum Origin {
     /// Two glob imports bring different things under the name. The span is that of the second
     /// import.
     ConflictingGlobs(Span),
+    /// A `use` with `*` brings the name, but its module has an item or a named import that hides it.
+    HiddenGlob,
     /// `#[macro_use] extern crate` brings the name.
     MacroUse,
     /// The name is that of a dependency, or is in the standard library's prelude.

@@ -5,16 +5,15 @@ use std::{
     collections::hash_map::Entry,
 };
 
-use mbe_hygiene::{Hygiene, Symbol, SyntaxContext, sym};
+use mbe_hygiene::{Hygiene, Mark, Symbol, SyntaxContext, sym};
 use mbe_lexer::Token;
-use mbe_syntax::{parser::Path, standard::table as std_macros};
-use rustc_hash::{FxHashMap, FxHashSet};
+use mbe_syntax::standard::table as std_macros;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{
     ImportData, ImportId, LocalModuleId, Macro, ModuleData, ModuleId, ModuleKind, ModuleMember,
-    Name, NameBinding, Namespace, Origin, OuterScopes, Place, Table, Target, TextualScope,
-    table::Member,
+    Name, NameBinding, Namespace, Origin, OuterScopes, Table, Target, table::Member,
 };
 
 /// The result of looking up a name.
@@ -182,82 +181,26 @@ impl<'a> Resolver<'a> {
                 Lookup::Found(found) if self.is_visible(&found, import.place.module) => {
                     let span = import.syntax.name.map_or(found.span, Token::span);
                     let ImportData { visible_in, expansion, .. } = *import;
-                    return Lookup::Found(NameBinding {
-                        visible_in,
-                        expansion,
-                        span,
-                        origin: Origin::Import,
-                        ..found
-                    });
+                    // Of two imports of one name, rustc keeps the one that it resolves first. An
+                    // import of a `macro_rules!` from an expansion has to wait for that expansion,
+                    // and so yields to any other that is written in the source.
+                    let is_late =
+                        matches!(found.origin, Origin::Textual(_)) && found.expansion != Mark::ROOT;
+                    let origin = Origin::Import;
+                    let binding = NameBinding { visible_in, expansion, span, origin, ..found };
+                    match outcome {
+                        Lookup::Found(_) if is_late || import.within != Mark::ROOT => {}
+                        _ if is_late => outcome = Lookup::Found(binding),
+                        _ => return Lookup::Found(binding),
+                    }
                 }
                 Lookup::Found(_) => {}
+                _ if matches!(outcome, Lookup::Found(_)) => {}
                 Lookup::Missing if !self.is_open || self.leaves_crate(import) => {}
                 _ => outcome = Lookup::Pending,
             }
         }
         outcome
-    }
-
-    /// The path and place of an import of this name, in scope in a module, that leads to nothing.
-    pub fn broken_import(&self, start: ModuleId, name: Name) -> Option<(Path, Place)> {
-        for module in self.ancestors(start) {
-            if module.table != self.table.id {
-                return self.world.broken_import(module, name);
-            }
-            if let Some(found) = self.broken_member(module, module, name, &mut FxHashSet::default())
-            {
-                return Some(found);
-            }
-            if self.module(module).kind != ModuleKind::Block {
-                break;
-            }
-        }
-        None
-    }
-
-    /// An import of a name that leads to nothing, in a module or in those that it imports whole.
-    fn broken_member(
-        &self,
-        module: ModuleId,
-        seen_from: ModuleId,
-        name: Name,
-        seen: &mut FxHashSet<ModuleId>,
-    ) -> Option<(Path, Place)> {
-        if module.table != self.table.id {
-            // An import of a private macro is reported where it stands, and not for each call.
-            let is_own_crate = module.table == self.world.table();
-            let broken = if is_own_crate { self.world.broken_import(module, name) } else { None };
-            return broken.filter(|(path, place)| {
-                self.path(path, *place, Namespace::Macro, true).found().is_none()
-            });
-        }
-        if !seen.insert(module) {
-            return None;
-        }
-        let (members, globs) = self.table.members(module, name);
-        for member in members {
-            let &Member::Import(index) = member else { continue };
-            let ImportData { syntax, place, visible_in, .. } = &self.table.imports[index];
-            if visible_in.is_some_and(|within| self.ancestors(seen_from).all(|id| id != within)) {
-                continue;
-            }
-            let is_broken = |namespace| {
-                let found = self.path(&syntax.path, *place, namespace, true).found();
-                found.is_none_or(|found| !self.is_visible(&found, module))
-            };
-            if [Namespace::Type, Namespace::Value, Namespace::Macro].into_iter().all(is_broken) {
-                return Some((
-                    syntax.path.clone(),
-                    Place { textual: TextualScope::EMPTY, ..*place },
-                ));
-            }
-        }
-        globs.iter().find_map(|&glob| match self.glob_source(&self.table.imports[glob])? {
-            Target::Module(source) => {
-                mbe_syntax::with_stack(|| self.broken_member(source, module, name, seen))
-            }
-            _ => None,
-        })
     }
 
     /// Whether the import leads into another table, which is finished, so that waiting cannot help.

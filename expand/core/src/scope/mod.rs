@@ -6,6 +6,7 @@
 
 mod ambiguity;
 mod binding;
+mod broken_imports;
 mod definition;
 mod identity;
 mod ids;
@@ -19,12 +20,13 @@ mod textual;
 pub(crate) use ambiguity::ambiguity;
 pub use ambiguity::until_decided;
 pub use binding::{Macro, NameBinding, Namespace, Origin, Target};
+pub(crate) use broken_imports::prefix;
 pub use definition::{HostDefinition, MacroDefinition};
 pub use identity::{Identity, ItemKey, ItemKind};
 pub use ids::{ImportId, LocalModuleId, ModuleData, ModuleId, ModuleKind, Name, TableId};
 pub use members::{Lookup, Resolver};
 pub use opaque_names::OpaqueNames;
-pub use outer::{LexicalLookup, ModuleMember, OuterMacros, OuterScopes};
+pub use outer::{BrokenImport, LexicalLookup, ModuleMember, OuterMacros, OuterScopes, Search};
 pub(crate) use table::{Claims, ImportData};
 pub use table::{CrateFacts, Place, Table};
 pub use textual::TextualScope;

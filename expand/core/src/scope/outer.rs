@@ -36,6 +36,36 @@ pub struct ModuleMember {
     pub is_uncertain: bool,
 }
 
+/// An import that leads to nothing, or only to something private.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct BrokenImport {
+    pub(crate) path: Path,
+    pub(crate) place: Place,
+}
+
+/// Where a name is sought.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Search {
+    /// In a block or module, and in the blocks and the module around it.
+    Around(ModuleId),
+    /// Among those members of a module that another module may name.
+    Within {
+        /// The module that is searched.
+        module: ModuleId,
+        /// The module that asks.
+        seen_from: ModuleId,
+    },
+}
+
+impl Search {
+    /// The module in which the search begins.
+    pub fn start(self) -> ModuleId {
+        match self {
+            Search::Around(module) | Search::Within { module, .. } => module,
+        }
+    }
+}
+
 /// Answers questions about finished tables, for a table that is still being built.
 ///
 /// Each answer is small, so that an incremental implementation can tell when it has not changed.
@@ -55,8 +85,12 @@ pub trait OuterScopes {
     /// All that a plain name could mean in a module of a finished table.
     fn lexical(&self, module: ModuleId, name: Name, namespace: Namespace) -> LexicalLookup;
 
-    /// The path and place of an import of `name`, in scope in a module, that leads to nothing.
-    fn broken_import(&self, module: ModuleId, name: Name) -> Option<(Path, Place)>;
+    /// The import that is to blame, if a search for `name` meets one that is broken.
+    fn broken_import(&self, search: Search, name: Name) -> Option<BrokenImport>;
+
+    /// Whether the crate around a body has a `macro_rules!` of this name, if only under a false
+    /// `cfg`, and lacks the output of no call.
+    fn is_whole_and_has_macro(&self, name: Name) -> bool;
 
     /// What a name means in the preludes that every module of a crate sees.
     fn in_preludes(&self, table: TableId, name: Name, namespace: Namespace) -> Option<NameBinding>;

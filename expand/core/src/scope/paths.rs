@@ -1,6 +1,6 @@
 //! What a name or a path means at some place.
 
-use mbe_hygiene::{Edition, Symbol, SyntaxContext, sym};
+use mbe_hygiene::{Edition, Mark, Symbol, SyntaxContext, sym};
 use mbe_lexer::Token;
 use mbe_syntax::{
     parser::Path,
@@ -92,6 +92,11 @@ impl Resolver<'_> {
                 break;
             }
             match self.member(module, name, namespace) {
+                Lookup::Found(binding) if namespace == Namespace::Macro => {
+                    let hidden = self.hidden_glob(module, name, &binding);
+                    lexical.candidates.push(binding);
+                    lexical.candidates.extend(hidden);
+                }
                 Lookup::Found(binding) => lexical.candidates.push(binding),
                 Lookup::Pending => lexical.is_pending |= lexical.candidates.is_empty(),
                 Lookup::Missing => {}
@@ -109,6 +114,26 @@ impl Resolver<'_> {
         }
         lexical.is_uncertain = self.is_uncertain.get();
         lexical
+    }
+
+    /// The macro that a module's globs bring under the name of one of its own members. It is sought
+    /// only where it can make the name ambiguous, since a glob may lead to a crate that is not read
+    /// otherwise.
+    fn hidden_glob(
+        &self,
+        module: ModuleId,
+        name: Name,
+        member: &NameBinding,
+    ) -> Option<NameBinding> {
+        let matters = !self.table.id.is_dependency()
+            && matches!(member.origin, Origin::Item | Origin::Exported | Origin::Import)
+            && (member.expansion != Mark::ROOT || self.table.textual.defines(name));
+        if !matters {
+            return None;
+        }
+        let hidden = self.globbed_member(module, name, Namespace::Macro).found()?;
+        (hidden.target != member.target)
+            .then(|| NameBinding { origin: Origin::HiddenGlob, ..hidden })
     }
 
     /// What a name means in the preludes that a module sees. Under `#![no_implicit_prelude]` those
@@ -266,15 +291,8 @@ impl Resolver<'_> {
         for (index, &segment) in rest.iter().enumerate() {
             let Lookup::Found(container) = found else { break };
             if namespace == Namespace::Macro
-                && let (&Target::Module(root), [modules @ .., last]) =
-                    (&container.target, &rest[index..])
-                && !modules.is_empty()
-                && root.table.is_dependency()
-                && let Some(found) = self.world.skimmed_macro(
-                    root,
-                    modules.iter().map(|it| it.symbol()).collect(),
-                    last.symbol(),
-                )
+                && let Target::Module(root) = container.target
+                && let Some(found) = self.skimmed(root, &rest[index..])
             {
                 return Lookup::Found(found);
             }
@@ -282,6 +300,17 @@ impl Resolver<'_> {
             found = self.next_segment(&container, segment, namespace);
         }
         found
+    }
+
+    /// The macro at a path of several segments from a dependency's module, if it can be found
+    /// without reading all of that dependency.
+    pub(crate) fn skimmed(&self, root: ModuleId, segments: &[Token]) -> Option<NameBinding> {
+        let (last, modules) = segments.split_last()?;
+        if modules.is_empty() || !root.table.is_dependency() {
+            return None;
+        }
+        let modules = modules.iter().map(|it| it.symbol()).collect();
+        self.world.skimmed_macro(root, modules, last.symbol())
     }
 
     /// What a path means with one more segment, given what it has meant so far.
@@ -332,15 +361,15 @@ impl Resolver<'_> {
         Some(self.named_module(self.module(self.named_module(id)).parent?))
     }
 
-    /// Whether the last segment of a path that was resolved at `module` may be named there.
+    /// Whether a segment of a path that was resolved at `module` may be named there.
     pub(crate) fn is_accessible(
         &self,
         binding: &NameBinding,
-        path: &Path,
+        segment: Token,
         module: ModuleId,
     ) -> bool {
         binding.visible_in.is_none()
             || self.is_visible(binding, module)
-            || self.is_visible(binding, self.viewpoint(path.last(), module))
+            || self.is_visible(binding, self.viewpoint(segment, module))
     }
 }

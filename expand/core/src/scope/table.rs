@@ -29,6 +29,9 @@ pub(crate) struct ImportData {
     pub(crate) syntax: Arc<Import>,
     pub(crate) place: Place,
     pub(crate) visible_in: Option<ModuleId>,
+    /// The expansion whose output holds the import.
+    pub(crate) within: Mark,
+    /// The expansion that its name counts as coming from, which may be a tool's attribute.
     pub(crate) expansion: Mark,
     /// The module from which the import takes its names, once that is known.
     pub(crate) source: OnceLock<Target>,

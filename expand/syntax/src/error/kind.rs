@@ -95,6 +95,10 @@ pub enum DiagnosticKind {
         /// The first edition that has the syntax.
         edition: Edition,
     },
+    /// A macro of an earlier edition writes code that edition 2024 treats differently. The crate
+    /// compiles, but its printed expansion may not.
+    #[error(transparent)]
+    EarlierEdition(StricterRule),
     /// A macro's `$crate` is a crate that the calling crate reaches only through another. The crate
     /// compiles, but its printed expansion needs that one as a dependency of its own.
     #[error("the printed code compiles only with `{name}` as a direct dependency")]
@@ -133,7 +137,7 @@ impl DiagnosticKind {
                     "E0433"
                 }
                 ResolutionError::UnresolvedImport { .. } => "E0432",
-                ResolutionError::Private { .. } => "E0603",
+                ResolutionError::Private { .. } | ResolutionError::PrivateModule { .. } => "E0603",
                 ResolutionError::Ambiguous { .. } => "E0659",
                 ResolutionError::ReexportOfPrivate { .. } => "E0364",
             },
@@ -167,4 +171,19 @@ impl DiagnosticKind {
             _ => None,
         }
     }
+}
+
+/// A rule of edition 2024 that code of an earlier edition can break.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Error)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "the message of each variant documents it")]
+pub enum StricterRule {
+    #[error(
+        "the printed code will not compile here: edition 2024 allows no `ref`, `mut` or `&` within a pattern that already borrows"
+    )]
+    BorrowingPattern,
+    #[error(
+        "the printed code may not compile here: edition 2024 drops the temporaries of a block's last expression with the block"
+    )]
+    BlockTemporaries,
 }

@@ -15,7 +15,7 @@ mod syntax;
 pub use callees::{BuiltinError, ProceduralError};
 pub use files::{FileError, ReadError};
 pub use findings::{MacroLint, RuleFinding, UnknownLint};
-pub use kind::DiagnosticKind;
+pub use kind::{DiagnosticKind, StricterRule};
 pub(crate) use lints::LINT_NAMES;
 pub use lints::LintError;
 pub use names::{CallStyle, HygieneError, ItemError, ResolutionError};

@@ -46,6 +46,8 @@ pub enum ResolutionError {
     Ambiguous { name: String },
     #[error("`{path}` is only public within the crate, and cannot be re-exported outside")]
     ReexportOfPrivate { path: String },
+    #[error("module `{name}` is private")]
+    PrivateModule { name: String },
 }
 
 /// What is wrong with an item or attribute that controls which macros there are.

@@ -124,6 +124,8 @@ pub struct Import {
     pub visibility: Visibility,
     /// Whether the `use` is marked `#[prelude_import]`, as in the standard library's own source.
     pub is_prelude: bool,
+    /// Whether the `use` has a tool's attribute, such as `#[rustfmt::skip]`.
+    pub has_tool_attribute: bool,
     /// The lint levels at the `use`.
     pub lints: Lints,
 }

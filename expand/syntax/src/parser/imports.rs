@@ -69,6 +69,7 @@ impl Parser<'_> {
             types_only: false,
             visibility: visibility.clone(),
             is_prelude,
+            has_tool_attribute: attributes.has_tool_attribute(),
             lints: self.options.lints,
         };
         self.use_tree(prefix)?;

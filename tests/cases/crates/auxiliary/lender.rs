@@ -26,3 +26,20 @@ macro_rules! measure {
         $crate::show(&$label, { use $crate::words::loud; str::len(&$text) });
     }};
 }
+
+#[macro_export]
+macro_rules! shouted {
+    ($text:expr) => {{ $crate::words::loud($text).as_str() }};
+}
+
+#[macro_export]
+macro_rules! lent {
+    ($text:expr) => {{ &$crate::words::loud($text) }};
+}
+
+pub struct Grid<const A: usize, const B: u32>;
+
+#[macro_export]
+macro_rules! constant {
+    () => { $crate::Grid::<1, { 2u32.pow(2).pow(2) }> };
+}

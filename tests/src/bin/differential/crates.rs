@@ -149,11 +149,7 @@ impl Generator {
             self.rarely(&[(6, "#[macro_export]"), (4, "#[rustfmt::skip]"), (4, "#[cfg(any())]")]);
         let mut text =
             format!("{attribute} macro_rules! {name} {{ ($see:path) => {{ $see({number}) }} }}\n");
-        if self.choices.percent(10) {
-            text = format!(
-                "macro_rules! same {{ ($($t:tt)*) => {{ $($t)* }} }}\nsame! {{ {text} }}\n"
-            );
-        }
+        text = self.perhaps_expanded(text);
         if self.choices.percent(50) {
             let visibility = self.rarely(&[(90, "pub(crate)"), (30, "pub")]);
             text += &self.choices.optional(&format!("{visibility} use {name};\n"));
@@ -161,20 +157,31 @@ impl Generator {
         text
     }
 
+    /// An item as it is, or now and then as the output of a call.
+    fn perhaps_expanded(&mut self, item: String) -> String {
+        match self.choices.percent(10) {
+            true => {
+                format!("macro_rules! same {{ ($($t:tt)*) => {{ $($t)* }} }}\nsame! {{ {item} }}\n")
+            }
+            false => item,
+        }
+    }
+
     fn import(&mut self, modules: &[&str]) -> String {
         let sibling = self.choices.pick(modules);
         let (name, visibility) = (self.name(), self.rarely(&[(70, "pub(crate)")]));
-        match self.choices.between(0, 9) {
+        let text = match self.choices.between(0, 9) {
             0..=4 => format!("{visibility} use ::library::{name};\n"),
             5 => format!("{visibility} use ::library::{name} as {};\n", self.name()),
             6 => format!("{visibility} use {sibling}::{name};\n"),
             _ => format!("{visibility} use {sibling}::*;\n"),
-        }
+        };
+        self.perhaps_expanded(text)
     }
 
     fn statement(&mut self) -> String {
         let name = self.name();
-        let (before, path) = match self.choices.between(0, 11) {
+        let (before, path) = match self.choices.between(0, 12) {
             0..=4 => (String::new(), "::library::"),
             5 => (String::new(), *self.choices.pick(&["a::", "b::", "self::"])),
             6 => (
@@ -182,8 +189,14 @@ impl Generator {
                 "",
             ),
             7 => (self.definition().replace("pub(crate) ", "").replace("pub ", ""), ""),
+            8 => (self.import(&["self::a", "self::b"]).replace("pub(crate) ", ""), ""),
             _ => (String::new(), ""),
         };
-        format!("{{ {before}{path}{name}!(crate::see); }}\n")
+        let block = format!("{{ {before}{path}{name}!(crate::see); }}\n");
+        if !self.choices.percent(5) {
+            return block;
+        }
+        let outer = self.definition().replace("pub(crate) ", "").replace("pub ", "");
+        format!("{{ {}{block}}}\n", self.choices.optional(&outer))
     }
 }
