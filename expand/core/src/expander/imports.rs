@@ -12,7 +12,6 @@ use mbe_syntax::{
     parser::{Path, Visibility},
     rules::RuleKind,
 };
-
 use rustc_hash::FxHashSet;
 
 use super::{
@@ -29,8 +28,10 @@ impl Expander<'_> {
         for index in self.unit.table.imports.keys() {
             let import = &self.unit.table.imports[index];
             let within = import.within;
-            let fault = if import.syntax.name.is_none() || import.syntax.types_only {
+            let fault = if import.syntax.name.is_none() {
                 None
+            } else if import.syntax.types_only {
+                self.fault_of_missing_own(index)
             } else if self.may_name_own_macro(import) {
                 match self.resolver().import_target(import, Namespace::Macro) {
                     Lookup::Found(found) => {
@@ -183,6 +184,11 @@ impl Expander<'_> {
             return Some(self.unresolved_import_at(path, import.place));
         }
         let fault = unresolved(path);
+        if import.syntax.types_only {
+            return Some(
+                fault.note("`self` in braces imports a module or a type, and never a macro"),
+            );
+        }
         Some(match self.unit.table.textual.all().find(|(defined, _)| *defined == name) {
             Some((_, macro_rules)) => fault
                 .label(macro_rules.span, "this macro has no such path")

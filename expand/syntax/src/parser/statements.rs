@@ -210,10 +210,12 @@ impl Parser<'_> {
         if self.is_word(sym::CONST) && self.peek(1).kind().is_word() {
             return self.fail_at(self.at - 1, SyntaxErrorKind::LetConst);
         }
+        let pattern = self.at;
         self.pattern_before_type()?;
         // rustc takes this comma for part of a mistyped pattern, so `$s:stmt ,` does not match `let
-        // a,`.
-        if self.is(K::Comma) {
+        // a,`. It makes an exception for a pattern that holds a `!`, or a call that could give one.
+        if self.is(K::Comma) && self.tokens[pattern..self.at].iter().all(|it| it.kind() != K::Bang)
+        {
             return self.comma_after_pattern();
         }
         if self.eat(K::Colon, Role::Postfix) {
