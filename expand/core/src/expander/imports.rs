@@ -143,12 +143,13 @@ impl Expander<'_> {
     /// Reports the glob imports that would take a macro of this crate through a private module.
     pub(super) fn check_globs(&mut self) {
         let (imports, resolver) = (&self.unit.table.imports, self.resolver());
-        let is_macro = |name: Token| self.unit.has_macro_named(self.name_of(name));
-        let of_macros = imports.iter().filter(|it| it.syntax.name.is_some_and(is_macro));
-        let holders: FxHashSet<ModuleId> = of_macros.map(|it| it.place.module).collect();
-        let is_holder = |name: &Token| {
-            holders.iter().any(|&it| resolver.module(it).kind == ModuleKind::Named(name.symbol()))
-        };
+        let of_macros = imports.iter().filter(|it| {
+            it.syntax.name.is_some()
+                && self.unit.has_macro_named(self.name_of(it.syntax.path.last()))
+        });
+        let holders: FxHashSet<ModuleKind> =
+            of_macros.map(|it| resolver.module(it.place.module).kind).collect();
+        let is_holder = |name: &Token| holders.contains(&ModuleKind::Named(name.symbol()));
         // The name is compared first, because following any other glob may read a dependency.
         let globs = imports.iter().filter(|it| {
             it.syntax.name.is_none() && it.syntax.path.segments.last().is_some_and(is_holder)

@@ -80,7 +80,7 @@ mbe_syntax::index_type! {
 }
 
 /// Whether a scope has a name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum ModuleKind {
     /// A module or an enum of this name.
     Named(Symbol),
