@@ -8,10 +8,11 @@ use mbe_tests::Outcome;
 /// The counts are part of the snapshot, so that a known kind cannot quietly absorb a new fault, nor
 /// cases become undecided. Run the program with the same arguments to see a case that differs.
 #[track_caller]
-fn check(arguments: &[&str], counts: Expect) {
+fn check(arguments: &[&str], status: i32, counts: Expect) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_differential"));
     command.args(["--bin", env!("CARGO_BIN_EXE_mbe-debug-under-test"), "--show", "0"]);
     let outcome = Outcome::of(command.args(arguments), "");
+    assert_eq!(outcome.status, Some(status), "{}{}", outcome.stdout, outcome.stderr);
     assert_eq!(outcome.stderr, "");
     counts.assert_eq(&outcome.stdout);
 }
@@ -20,6 +21,7 @@ fn check(arguments: &[&str], counts: Expect) {
 fn generated_macros_agree_with_rustc() {
     check(
         &["--macros", "2000"],
+        0,
         expect![[r#"
             2312 macros: 753 cases accepted by both, 539 rejected by both, 0 undecided
             known, UndefinedName: 11
@@ -40,6 +42,7 @@ fn generated_macros_agree_with_rustc() {
 fn generated_crates_of_mixed_editions_agree_with_rustc() {
     check(
         &["--crates-only", "--macros", "9000", "--seed", "1"],
+        1,
         expect![[r#"
             9329 macros: 453 cases accepted by both, 1033 rejected by both, 0 undecided
             known, UseOfBadImport: 13

@@ -14,6 +14,7 @@ mod cfg;
 pub mod children;
 mod crates;
 mod derived;
+mod discovery;
 mod disk;
 mod edits;
 mod macro_inputs;
@@ -43,7 +44,7 @@ pub use self::{
         TargetName,
     },
     own_files::OwnFiles,
-    paths::{manifest_around, resolved},
+    paths::{is_source, manifest_around, resolved},
     procedural::declares_procedural_macros,
     revision::Revision,
     rustc::{Checker, Panic},

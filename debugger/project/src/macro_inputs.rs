@@ -113,7 +113,7 @@ impl MacroInputs {
                 let path = entry.path();
                 left -= 1;
                 if !entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-                    if !is_source(&path) && !is_editors(&path) {
+                    if !paths::is_source(&path) && !is_editors(&path) {
                         self.add_path(path);
                     }
                 } else if !FOREIGN_FOLDERS.iter().any(|name| path.ends_with(name))
@@ -130,10 +130,6 @@ impl MacroInputs {
 /// Whether a path has been written at or after `time`, or may have been removed since then.
 fn may_have_changed_since(path: &Path, time: SystemTime) -> bool {
     path.ancestors().find(|it| it.exists()).is_some_and(|nearest| has_changed_since(nearest, time))
-}
-
-fn is_source(path: &Path) -> bool {
-    path.extension().is_some_and(|it| it == "rs")
 }
 
 /// Whether a file is one that an editor keeps writing beside the file that is being edited.

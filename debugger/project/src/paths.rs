@@ -98,3 +98,8 @@ pub(crate) fn entries(folder: &Path) -> Vec<PathBuf> {
 pub(crate) fn is_package_or_output(folder: &Path) -> bool {
     ["Cargo.toml", "CACHEDIR.TAG"].iter().any(|mark| folder.join(mark).exists())
 }
+
+/// Whether a path is named like a file of Rust source.
+pub fn is_source(path: &Path) -> bool {
+    path.extension().is_some_and(|it| it == "rs")
+}

@@ -12,6 +12,7 @@ use std::{
 };
 
 use crate::{
+    discovery::Discovery,
     paths,
     stamp::{FileStamp, has_changed_since},
 };
@@ -19,14 +20,18 @@ use crate::{
 /// Some files, which need not exist.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Input {
-    /// A file, or the names in a folder.
     File(PathBuf),
     /// A file, or a folder with all that is below it.
     Tree(PathBuf),
     /// The `.rs` files in a folder and below it.
     SourcesIn(PathBuf),
     /// The files in rustc's lists of what it has read, whose paths are relative to `folder`.
-    ListedIn { lists: Vec<PathBuf>, folder: PathBuf },
+    ListedIn {
+        lists: Vec<PathBuf>,
+        folder: PathBuf,
+    },
+    /// The places in which a new target or member can appear.
+    Discovered(Discovery),
 }
 
 /// All that an engine's setup depends on.
@@ -137,11 +142,11 @@ impl Input {
     fn files(&self) -> Vec<PathBuf> {
         match self {
             Input::File(file) => vec![file.clone()],
+            Input::Discovered(places) => [places.folders(), places.manifests()].concat(),
             Input::Tree(root) => tree(root),
             Input::SourcesIn(folder) => {
-                let is_source = |path: &PathBuf| path.extension().is_some_and(|it| it == "rs");
                 let mut all = tree(folder);
-                all.retain(|path| is_source(path) || path.is_dir());
+                all.retain(|path| paths::is_source(path) || path.is_dir());
                 all
             }
             Input::ListedIn { lists, folder } => {

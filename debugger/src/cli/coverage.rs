@@ -66,7 +66,7 @@ pub(super) fn run(arguments: &Arguments, console: Console) -> Result<Status> {
         Session::open_with_tests(input.path.as_deref(), &options, &|it| console.notice(it))?;
     // Freeing the engines would only delay the exit.
     let mut sessions = ManuallyDrop::new(sessions);
-    let file = input.path.as_deref().filter(|it| it.extension().is_some_and(|it| it == "rs"));
+    let file = input.path.as_deref().filter(|it| mbe_project::is_source(it));
     let mut counter = Counter {
         coverage: Coverage::default(),
         progress: Progress::start(console),

@@ -66,7 +66,7 @@ pub(super) fn run(arguments: &Arguments, console: Console) -> Result<Status> {
     }
     let title = match &arguments.path {
         _ if session.reads_stdin() => "standard input".to_owned(),
-        Some(path) if path.extension().is_some_and(|it| it == "rs") => path.display().to_string(),
+        Some(path) if mbe_project::is_source(path) => path.display().to_string(),
         _ => session.root.display().to_string(),
     };
     let warning = lock(&warning).take();

@@ -9,7 +9,7 @@ use mbe_project::{Notify, Options, Session, children};
 /// beside it, and the files that we show are no source at all.
 pub(super) fn is_users_source(file: &Path) -> bool {
     let is_downloaded = SourceText::new(file, "").shown_path() != file;
-    file.extension().is_some_and(|it| it == "rs") && !is_downloaded && !children::is_temporary(file)
+    mbe_project::is_source(file) && !is_downloaded && !children::is_temporary(file)
 }
 
 /// Loads a file's crate. A package is seen with its tests, as rust-analyzer sees it, unless their

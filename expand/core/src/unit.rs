@@ -5,6 +5,7 @@ use std::{ops::Range, sync::Arc};
 use mbe_hygiene::{DefinitionKey, Hygiene, Mark, MarkData, Symbol, SyntaxContext};
 use mbe_lexer::Stream;
 use mbe_syntax::{
+    Level,
     cancellation::{checkpoint, drop_later},
     error::DiagnosticKind,
     fault::Fault,
@@ -112,6 +113,19 @@ impl Unit {
                     || matches!(self.faults[fault].kind, DiagnosticKind::Procedural(_))
             })
         })
+    }
+
+    /// A warning that the printed output of an expansion may not compile, at the call in the source
+    /// that has led to it. `reason` says why the crate itself does.
+    pub(crate) fn warning_about_print(
+        &self,
+        expansion: Mark,
+        kind: DiagnosticKind,
+        reason: &str,
+    ) -> Option<Fault> {
+        let (within, outermost) = self.hygiene.ancestry(expansion).last()?;
+        let fault = Fault::new(kind, outermost.call).level(Level::Warning);
+        Some(Fault { within, ..*fault.note(format!("the crate itself compiles, since {reason}")) })
     }
 
     /// The pieces that stand in a hole, each with its module if it is a module's file.

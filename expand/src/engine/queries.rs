@@ -38,7 +38,7 @@ const SLOW_STEP: usize = 200;
 pub struct Expanded {
     /// The expanded code. Calls that failed stay as they are written.
     pub text: String,
-    /// What [`Engine::check`] reports for that part, and warnings of dependencies that the text needs.
+    /// What [`Engine::check`] reports for that part, and warnings where the text may not compile.
     pub diagnostics: Vec<Diagnostic>,
 }
 

@@ -10,10 +10,10 @@ use cargo_metadata::{Artifact, BuildScript};
 use super::{
     built::{Built, printed_file},
     graph::Graph,
-    members::Discovery,
     workspace::Workspace,
 };
 use crate::{
+    discovery::Discovery,
     paths,
     setup::{Input, SetupInputs},
     stamp::hash,
@@ -27,8 +27,7 @@ pub(super) fn of_plan(workspace: &Workspace<'_>, graph: &Graph, built: &Built) -
     let targets = metadata.workspace_packages().into_iter().flat_map(|it| &it.targets);
     let build_digest = hash((built.digest(), Vec::from_iter(targets.map(|it| &it.src_path))));
     let mut inputs = SetupInputs { build_digest, ..SetupInputs::default() };
-    let Discovery { folders, manifests } = Discovery::of(metadata);
-    inputs.of_build.extend(folders.into_iter().chain(manifests).map(Input::File));
+    inputs.of_build.insert(Input::Discovered(Discovery::of(metadata)));
     inputs.lock_files.extend(cargo.settings.lock_files(root));
     let settings = cargo.settings.files.iter().cloned().chain([root.join("Cargo.toml")]);
     inputs.decisive.extend(settings.chain(rustup::toolchain_files(&cargo.folder)).map(Input::File));

@@ -237,8 +237,8 @@ impl Expander<'_> {
         Fill::Definition { key, is_exported: item.is_exported }
     }
 
-    /// A mark for a definition or import under a tool's attribute. rustc treats such an attribute as a macro
-    /// that returns its item, so the rules for macro-expanded definitions apply.
+    /// A mark for a definition or import under a tool's attribute. rustc treats such an attribute as
+    /// a macro that returns its item, so the rules for macro-expanded definitions apply.
     pub(super) fn mark_for_tool_attribute(&mut self, name: Token, env: Environment) -> Mark {
         self.unit.hygiene.mark(MarkData {
             parent: env.within,

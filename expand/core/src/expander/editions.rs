@@ -2,9 +2,7 @@
 
 use mbe_hygiene::{Edition, sym};
 use mbe_lexer::{Fragment, Token, TokenKind as K};
-use mbe_syntax::{
-    Level, error::DiagnosticKind, fault::Fault, parser::Entry, standard::prelude::is_object_trait,
-};
+use mbe_syntax::{error::DiagnosticKind, parser::Entry, standard::prelude::is_object_trait};
 
 use super::{
     environment::Environment,
@@ -49,15 +47,10 @@ impl Expander<'_> {
         }
         let mut later = (0..output.len()).filter_map(|at| later_syntax(&output[at..]));
         let Some((syntax, first)) = later.find(|&(_, first)| first > edition) else { return };
-        let Some((outermost, call)) = self.unit.hygiene.ancestry(inner.within).last() else {
-            return;
-        };
         let kind = DiagnosticKind::LaterEdition { syntax, edition: first };
-        let fault = Fault::new(kind, call.call).level(Level::Warning);
-        self.report(
-            fault.note("the crate itself compiles, since each token keeps its edition"),
-            outermost,
-        );
+        let warning =
+            self.unit.warning_about_print(inner.within, kind, "each token keeps its edition");
+        self.unit.faults.extend(warning);
     }
 }
 

@@ -10,9 +10,7 @@ use mbe_syntax::{
 };
 
 use super::state::Expander;
-use crate::scope::{
-    Macro, NameBinding, Namespace, Origin, Place, Search, Target, ambiguity, prefix,
-};
+use crate::scope::{Macro, NameBinding, Namespace, Origin, Place, Search, Target, ambiguity};
 
 /// A path as a call or an import has it.
 #[derive(Clone, Copy)]
@@ -51,7 +49,7 @@ impl Expander<'_> {
         // The first segment is in scope, and so is never private.
         let rest = path.segments.get(1..modules).filter(|rest| !rest.is_empty())?;
         let mut outer =
-            resolver.path(&prefix(path, 1), place, Namespace::Type, is_import).found()?;
+            resolver.path(&path.prefix(1), place, Namespace::Type, is_import).found()?;
         for (index, &segment) in rest.iter().enumerate() {
             // Skimming finds only public paths, and spares reading the whole dependency.
             let below = &path.segments[index + 1..];

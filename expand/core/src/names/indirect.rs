@@ -7,7 +7,7 @@
 
 use mbe_hygiene::{Symbol, sym};
 use mbe_lexer::{Token, TokenKind as K};
-use mbe_syntax::{Level, error::DiagnosticKind, fault::Fault, parser::Event};
+use mbe_syntax::{error::DiagnosticKind, fault::Fault, parser::Event};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{output_path::OutputPath, results::Names, token_at::TokenAt};
@@ -42,16 +42,15 @@ pub(super) fn resolve(unit: &Unit, world: &dyn World, names: &mut Names) -> Vec<
             }
             if let Some(path) = routes.to(krate, &tokens[index.index() + 1..]) {
                 names.qualify(TokenAt { piece: id, index }, path);
-            } else if let Some((within, outermost)) = unit.hygiene.ancestry(piece.within).last()
-                && warned.insert((within, krate))
-            {
-                let kind =
-                    DiagnosticKind::IndirectCrate { name: world.spec_of(krate).name.clone() };
-                let fault = Fault::new(kind, outermost.call)
-                    .level(Level::Warning)
-                    .note("the crate itself compiles, since a macro's `$crate` reaches any crate");
-                faults.push(Fault { within, ..*fault });
+                continue;
             }
+            let kind = DiagnosticKind::IndirectCrate { name: world.spec_of(krate).name.clone() };
+            let warning = unit.warning_about_print(
+                piece.within,
+                kind,
+                "a macro's `$crate` reaches any crate",
+            );
+            faults.extend(warning.filter(|it| warned.insert((it.within, krate))));
         }
     }
     faults

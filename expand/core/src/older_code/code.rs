@@ -41,14 +41,6 @@ impl Shown {
         self.kind == K::Ident && self.token.word() == word
     }
 
-    pub(super) fn opens(self) -> bool {
-        matches!(self.kind, K::OpenParen | K::OpenBracket | K::OpenBrace)
-    }
-
-    pub(super) fn closes(self) -> bool {
-        matches!(self.kind, K::CloseParen | K::CloseBracket | K::CloseBrace)
-    }
-
     /// Whether this is the `&` of a borrow, a reference type or a reference pattern.
     pub(super) fn is_reference(self) -> bool {
         self.kind == K::And && self.role == Role::Prefix
@@ -59,11 +51,17 @@ impl Shown {
 pub(super) fn outermost(tokens: &[Shown]) -> impl Iterator<Item = (usize, Shown)> {
     let mut depth = 0_usize;
     tokens.iter().copied().enumerate().filter(move |(_, token)| {
-        depth = depth.saturating_sub(usize::from(token.closes()));
+        depth = depth.saturating_sub(usize::from(token.kind.is_close()));
         let is_outermost = depth == 0;
-        depth += usize::from(token.opens());
+        depth += usize::from(token.kind.is_open());
         is_outermost
     })
+}
+
+/// The tokens within the brackets, if some tokens are one pair that begins with `open`.
+pub(super) fn enclosed(tokens: &[Shown], open: K) -> Option<&[Shown]> {
+    let [first, inner @ .., _] = tokens else { return None };
+    (first.kind == open && outermost(tokens).count() == 2).then_some(inner)
 }
 
 impl<'a> Code<'a> {

@@ -5,7 +5,6 @@ use std::ops::Range;
 use mbe_hygiene::Mark;
 use mbe_lexer::TokenKind as K;
 use mbe_syntax::{
-    Level,
     error::{DiagnosticKind, StricterRule},
     fault::Fault,
     parser::{EntryId, Role},
@@ -72,14 +71,9 @@ impl<'a> Plan<'a> {
     pub(super) fn warn(&mut self, at: usize, rule: StricterRule) {
         let unit = self.code.unit;
         let producer = unit.pieces[self.code.events[at].piece].within;
-        if let Some((within, outermost)) = unit.hygiene.ancestry(producer).last()
-            && self.warned.insert((within, rule))
-        {
-            let fault = Fault::new(DiagnosticKind::EarlierEdition(rule), outermost.call)
-                .level(Level::Warning)
-                .note("the crate itself compiles, since each token keeps its edition");
-            self.warnings.push(Fault { within, ..*fault });
-        }
+        let kind = DiagnosticKind::EarlierEdition(rule);
+        let warning = unit.warning_about_print(producer, kind, "each token keeps its edition");
+        self.warnings.extend(warning.filter(|it| self.warned.insert((it.within, rule))));
     }
 
     pub(super) fn finish(mut self) -> (Mends, Vec<Fault>) {

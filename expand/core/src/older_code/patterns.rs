@@ -12,7 +12,7 @@ use mbe_syntax::{
 };
 
 use super::{
-    code::{Code, Shown, is_old, outermost},
+    code::{Code, Shown, enclosed, is_old, outermost},
     mends::Plan,
 };
 
@@ -77,8 +77,8 @@ impl Walk<'_, '_> {
             if token.kind == K::Semi || token.role == Role::OpenBlock {
                 return None;
             }
-            depth =
-                (depth + usize::from(token.opens())).checked_sub(usize::from(token.closes()))?;
+            depth = (depth + usize::from(token.kind.is_open()))
+                .checked_sub(usize::from(token.kind.is_close()))?;
             tokens.push(token);
         }
         None
@@ -99,8 +99,8 @@ impl Walk<'_, '_> {
                 let is_mutable = rest.first().is_some_and(|it| it.is_word(sym::MUT));
                 // An operator or a cast would apply to the reference, and give something else.
                 let is_operand = outermost(&rest[usize::from(is_mutable)..]).all(|(_, it)| {
-                    it.opens()
-                        || it.closes()
+                    it.kind.is_open()
+                        || it.kind.is_close()
                         || matches!(it.kind, K::Dot | K::PathSep | K::Question | K::Int)
                         || (it.kind == K::Star && it.role == Role::Prefix)
                         || matches!(it.role, Role::Variable | Role::PathStart | Role::Member)
@@ -108,7 +108,7 @@ impl Walk<'_, '_> {
                 if is_operand { Subject::Reference { is_mutable } } else { Subject::Unknown }
             }
             _ if depth == MOST_NESTING => Subject::Unknown,
-            _ => match within_parentheses(value).map(|inner| split(inner, K::Comma)).as_deref() {
+            _ => match elements(value).as_deref() {
                 Some([only]) => self.subject(only, depth + 1),
                 Some(elements) => {
                     Subject::Tuple(elements.iter().map(|it| self.subject(it, depth + 1)).collect())
@@ -190,8 +190,7 @@ impl Walk<'_, '_> {
             if let Some((index, _)) = outermost(pattern).filter(|(_, it)| it.kind == K::At).last() {
                 pattern = &pattern[index + 1..];
             }
-            let elements = within_parentheses(pattern).map(|inner| split(inner, K::Comma));
-            match (elements.as_deref(), subject) {
+            match (elements(pattern).as_deref(), subject) {
                 (_, Subject::Unknown) => {}
                 (Some([only]), _) => mbe_syntax::with_stack(|| self.pattern(only, subject)),
                 (Some(elements), Subject::Tuple(subjects)) => {
@@ -205,7 +204,7 @@ impl Walk<'_, '_> {
                 (_, &Subject::Reference { is_mutable }) => {
                     if let [first, .., last] = pattern
                         && !first.is_reference()
-                        && last.closes()
+                        && last.kind.is_close()
                     {
                         self.borrowing_pattern(pattern, is_mutable);
                     }
@@ -245,14 +244,9 @@ impl Walk<'_, '_> {
     }
 }
 
-/// The tokens within the parentheses, if some tokens are one pair of those.
-fn within_parentheses(tokens: &[Shown]) -> Option<&[Shown]> {
-    match tokens {
-        [Shown { kind: K::OpenParen, .. }, inner @ .., _] if outermost(tokens).count() == 2 => {
-            Some(inner)
-        }
-        _ => None,
-    }
+/// The parts between the commas, if some tokens are one pair of parentheses.
+fn elements(tokens: &[Shown]) -> Option<Vec<&[Shown]>> {
+    Some(split(enclosed(tokens, K::OpenParen)?, K::Comma))
 }
 
 /// The parts between the separators that lie in no brackets. A trailing one leaves an empty part.

@@ -15,7 +15,7 @@ use mbe_syntax::{
 };
 
 use super::{
-    code::{Code, Located, Shown, is_old, outermost},
+    code::{Code, Located, Shown, enclosed, is_old, outermost},
     mends::Plan,
 };
 use crate::unit::PieceId;
@@ -42,12 +42,8 @@ pub(super) fn keep_alive(code: &Code<'_>, plan: &mut Plan<'_>) {
             Event::Token { kind: K::Gt, role: Role::Close | Role::CloseList, .. } => {
                 brackets.pop_if(|open| *open == K::Lt);
             }
-            Event::Token {
-                kind: kind @ (K::OpenParen | K::OpenBracket | K::OpenBrace), ..
-            } => brackets.push(kind),
-            Event::Token { kind: K::CloseParen | K::CloseBracket | K::CloseBrace, .. } => {
-                while brackets.pop() == Some(K::Lt) {}
-            }
+            Event::Token { kind, .. } if kind.is_open() => brackets.push(kind),
+            Event::Token { kind, .. } if kind.is_close() => while brackets.pop() == Some(K::Lt) {},
             Event::Enter(_) | Event::EnterOutlined(_) => {
                 let is_old_block = code.is_old_block(at);
                 let is_opened = is_old_block
@@ -108,26 +104,29 @@ impl Code<'_> {
         let Block { enter, exit } = block;
         let imports = enter + 1..self.end_of_imports(block);
         let statements = self.after_lines(imports.end)..exit;
-        let Some(expression) = self.borrowing_value(statements.clone()) else {
+        let is_unsafe = self.before(enter - 1).next().is_some_and(|it| it.is_word(sym::UNSAFE));
+        let expression = self.borrowing_value(statements.clone()).filter(|_| !is_unsafe);
+        let has_place_for_imports = || host.is_some_and(|host| self.can_move_imports(block, host));
+        let Some(expression) = expression.filter(|_| imports.is_empty() || has_place_for_imports())
+        else {
             if lends_temporary(&self.tokens(statements).collect::<Vec<_>>()) {
                 plan.warn(enter, StricterRule::BlockTemporaries);
             }
             return false;
         };
-        let is_unsafe = self.before(enter - 1).next().is_some_and(|it| it.is_word(sym::UNSAFE));
-        let host = host.filter(|&host| !imports.is_empty() && self.can_move_imports(block, host));
-        if is_unsafe || (!imports.is_empty() && host.is_none()) {
-            if lends_temporary(&self.tokens(expression).collect::<Vec<_>>()) {
-                plan.warn(enter, StricterRule::BlockTemporaries);
-            }
-            return false;
-        }
-        if let Some(host) = host.and_then(|host| self.block_entry(host)) {
+        if !imports.is_empty()
+            && let Some(host) = host.and_then(|host| self.block_entry(host))
+        {
             plan.move_imports(imports, host);
         }
-        let is_whole_element =
-            self.before(enter - 1).next().is_some_and(|it| it.opens() || it.kind == K::Comma)
-                && self.after(exit + 1).next().is_some_and(|it| it.closes() || it.kind == K::Comma);
+        let is_whole_element = self
+            .before(enter - 1)
+            .next()
+            .is_some_and(|it| it.kind.is_open() || it.kind == K::Comma)
+            && self
+                .after(exit + 1)
+                .next()
+                .is_some_and(|it| it.kind.is_close() || it.kind == K::Comma);
         let bracket = |role, kind| (!is_whole_element).then_some((role, kind));
         plan.cut(enter - 1..expression.start, bracket(Role::Open, K::OpenParen));
         plan.cut(expression.end..exit + 2, bracket(Role::Close, K::CloseParen));
@@ -179,8 +178,8 @@ impl Code<'_> {
         let mut depth = 0_usize;
         for at in statements.clone() {
             match (self.events[at].event, self.token(at)) {
-                (_, Some(token)) if token.opens() => depth += 1,
-                (_, Some(token)) if token.closes() => depth = depth.checked_sub(1)?,
+                (_, Some(token)) if token.kind.is_open() => depth += 1,
+                (_, Some(token)) if token.kind.is_close() => depth = depth.checked_sub(1)?,
                 (Event::Line | Event::ItemStart(..) | Event::Terminate, _)
                 | (_, Some(Shown { kind: K::Semi | K::Pound, .. }))
                     if depth == 0 =>
@@ -209,7 +208,7 @@ impl Code<'_> {
 
 /// The tokens before the arguments, if some tokens end in a call.
 fn callee(tokens: &[Shown]) -> Option<&[Shown]> {
-    let (index, open) = outermost(tokens).filter(|(_, token)| token.opens()).last()?;
+    let (index, open) = outermost(tokens).filter(|(_, token)| token.kind.is_open()).last()?;
     let is_call = open.kind == K::OpenParen && matches!(open.role, Role::OpenTight | Role::Tight);
     (is_call && tokens.last()?.kind == K::CloseParen).then(|| &tokens[..index])
 }
@@ -220,14 +219,8 @@ fn lends_temporary(mut statements: &[Shown]) -> bool {
     loop {
         let last_semicolon = outermost(statements).filter(|(_, it)| it.kind == K::Semi).last();
         statements = &statements[last_semicolon.map_or(0, |(index, _)| index + 1)..];
-        match statements {
-            [Shown { kind: K::OpenBrace, .. }, inner @ .., _]
-                if outermost(statements).count() == 2 =>
-            {
-                statements = inner
-            }
-            _ => break,
-        }
+        let Some(inner) = enclosed(statements, K::OpenBrace) else { break };
+        statements = inner;
     }
     let spelled = |name: &Shown, test: fn(&str) -> bool| test(&name.token.symbol().text());
     match callee(statements) {

@@ -37,7 +37,7 @@ impl Resolver<'_> {
     /// How many of a path's leading segments name modules.
     pub(crate) fn resolved_segments(&self, path: &Path, place: Place, is_import: bool) -> usize {
         let resolves = |len: &usize| {
-            self.path(&prefix(path, *len), place, Namespace::Type, is_import).found().is_some()
+            self.path(&path.prefix(*len), place, Namespace::Type, is_import).found().is_some()
         };
         (1..path.segments.len()).take_while(resolves).count()
     }
@@ -60,7 +60,7 @@ impl Resolver<'_> {
             0 if path.is_global => return None,
             0 => Search::Around(place.module),
             _ => match self
-                .path(&prefix(path, known), place, Namespace::Type, is_import)
+                .path(&path.prefix(known), place, Namespace::Type, is_import)
                 .found()?
                 .target
             {
@@ -139,9 +139,7 @@ impl Resolver<'_> {
         if !found.searched.insert(module) {
             return;
         }
-        let is_visible = |import: &ImportData| {
-            import.visible_in.is_none_or(|within| self.ancestors(seen_from).any(|id| id == within))
-        };
+        let is_visible = |import: &ImportData| self.reaches(import.visible_in, seen_from);
         let (members, globs) = self.table.members(module, name);
         for member in members {
             if let &Member::Import(import) = member
@@ -165,9 +163,4 @@ impl Resolver<'_> {
             found.is_none_or(|found| !self.is_visible(&found, import.place.module))
         })
     }
-}
-
-/// The path of the first `len` segments of another.
-pub(crate) fn prefix(path: &Path, len: usize) -> Path {
-    Path { is_global: path.is_global, segments: path.segments[..len].into() }
 }

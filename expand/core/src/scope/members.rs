@@ -110,7 +110,12 @@ impl<'a> Resolver<'a> {
 
     /// Whether a binding may be named from within a module.
     pub(crate) fn is_visible(&self, binding: &NameBinding, from: ModuleId) -> bool {
-        binding.visible_in.is_none_or(|within| self.ancestors(from).any(|id| id == within))
+        self.reaches(binding.visible_in, from)
+    }
+
+    /// Whether a visibility, which is `None` if it is public, extends to a module.
+    pub(super) fn reaches(&self, visible_in: Option<ModuleId>, module: ModuleId) -> bool {
+        visible_in.is_none_or(|within| self.ancestors(module).any(|id| id == within))
     }
 
     /// What a name means as the next segment of a path that has led to `container`.

@@ -20,7 +20,6 @@ mod textual;
 pub(crate) use ambiguity::ambiguity;
 pub use ambiguity::until_decided;
 pub use binding::{Macro, NameBinding, Namespace, Origin, Target};
-pub(crate) use broken_imports::prefix;
 pub use definition::{HostDefinition, MacroDefinition};
 pub use identity::{Identity, ItemKey, ItemKind};
 pub use ids::{ImportId, LocalModuleId, ModuleData, ModuleId, ModuleKind, Name, TableId};

@@ -83,6 +83,11 @@ impl Path {
         self.segments.last().copied().unwrap_or(Token::EOF)
     }
 
+    /// The path of the first `len` segments.
+    pub fn prefix(&self, len: usize) -> Path {
+        Path { is_global: self.is_global, segments: self.segments[..len].into() }
+    }
+
     /// The only segment, if the path is a plain name without any `::`.
     pub fn single(&self) -> Option<Token> {
         (!self.is_global && self.segments.len() == 1).then(|| self.last())
