@@ -51,6 +51,12 @@ pub(super) fn skimmed_macro(
     }
 }
 
+/// Whether the modules that are read for a path have a `macro_rules!` of this name.
+#[salsa::tracked(returns(copy))]
+pub(super) fn shows_macro(db: &dyn Db, key: TableKey, modules: Vec<Symbol>, name: Symbol) -> bool {
+    skimmed_unit(db, key, modules).has_macro_named(Name::plain(name))
+}
+
 /// Whether a file's items may hold a definition or a call of a macro, a public import, or a module with
 /// a file of its own. It is judged from the tokens, and errs on the side of yes.
 #[salsa::tracked(returns(copy))]

@@ -57,6 +57,14 @@ impl<'db> QueryWorld<'db> {
     fn key(&self, table: TableId) -> TableKey {
         self.db.shared().key(table)
     }
+
+    /// The key of a module's table, if the module is the root of another crate that is read as source.
+    fn skimmable(&self, root: ModuleId) -> Option<TableKey> {
+        let is_source_dependency = root.table.is_dependency()
+            && root.table != self.table
+            && self.spec_of(root.table.krate()).library.is_none();
+        (is_source_dependency && root == root.table.root()).then(|| self.key(root.table))
+    }
 }
 
 // A name with a context that is private to a body means nothing outside that body, and must not
@@ -101,9 +109,8 @@ impl OuterScopes for QueryWorld<'_> {
         scopes::broken_import(self.db, self.key(search.start().table), search, name)
     }
 
-    fn is_whole_and_has_macro(&self, name: Name) -> bool {
-        !name.context.is_private()
-            && scopes::is_whole_and_has_macro(self.db, self.key(self.table()), name)
+    fn is_whole_and_has_macro(&self, table: TableId, name: Name) -> bool {
+        !name.context.is_private() && scopes::is_whole_and_has_macro(self.db, self.key(table), name)
     }
 
     fn in_preludes(&self, table: TableId, name: Name, namespace: Namespace) -> Option<NameBinding> {
@@ -123,13 +130,11 @@ impl OuterScopes for QueryWorld<'_> {
         modules: Vec<Symbol>,
         name: Symbol,
     ) -> Option<NameBinding> {
-        let is_source_dependency = root.table.is_dependency()
-            && root.table != self.table
-            && self.spec_of(root.table.krate()).library.is_none();
-        if !is_source_dependency || root != root.table.root() {
-            return None;
-        }
-        skim::skimmed_macro(self.db, self.key(root.table), modules, name)
+        skim::skimmed_macro(self.db, self.skimmable(root)?, modules, name)
+    }
+
+    fn skim_shows_macro(&self, root: ModuleId, modules: Vec<Symbol>, name: Symbol) -> bool {
+        self.skimmable(root).is_some_and(|key| skim::shows_macro(self.db, key, modules, name))
     }
 }
 

@@ -189,12 +189,11 @@ impl Expander<'_> {
                 Entry::TypePath(_) => {
                     self.type_paths.push(OutlinedAt { piece, entry: index, place: env.place })
                 }
-                Entry::Removed { tokens: removed, .. } if !self.unit.table.id.is_dependency() => {
-                    self.unit
-                        .removed_macros
-                        .extend(defined_macros(&tokens.slice()[removed.indices()]))
-                }
-                Entry::Call(_) | Entry::Body { .. } | Entry::Removed { .. } => {}
+                Entry::Removed { tokens: removed, .. } => self
+                    .unit
+                    .removed_macros
+                    .extend(defined_macros(&tokens.slice()[removed.indices()])),
+                Entry::Call(_) | Entry::Body { .. } => {}
             }
             fills.push(fill);
         }

@@ -19,20 +19,23 @@ use super::{
     state::Expander,
 };
 use crate::scope::{
-    Claims, ImportData, ImportId, Lookup, Macro, ModuleId, ModuleKind, NameBinding, Namespace,
-    Origin, Search, Target, ambiguity,
+    Claims, ImportData, ImportId, Lookup, Macro, ModuleKind, NameBinding, Namespace, Origin,
+    Search, Target, ambiguity,
 };
 
 impl Expander<'_> {
     pub(super) fn check_imports(&mut self) {
+        let foreign = self.foreign_macro_names();
         for index in self.unit.table.imports.keys() {
             let import = &self.unit.table.imports[index];
+            if import.syntax.name.is_none() {
+                continue;
+            }
             let within = import.within;
-            let fault = if import.syntax.name.is_none() {
-                None
-            } else if import.syntax.types_only {
-                self.fault_of_missing_own(index)
-            } else if self.may_name_own_macro(import) {
+            let is_foreign = foreign.contains(&import.syntax.path.last().symbol());
+            let fault = if import.syntax.types_only {
+                self.fault_of_missing(index, is_foreign)
+            } else if is_foreign || self.may_name_own_macro(import) {
                 match self.resolver().import_target(import, Namespace::Macro) {
                     Lookup::Found(found) => {
                         let Target::Macro(Macro::Rules(definition)) = &found.target else {
@@ -42,10 +45,10 @@ impl Expander<'_> {
                         self.unit.imported.push(definition.key);
                         fault
                     }
-                    Lookup::Missing | Lookup::Pending => self.fault_of_missing_own(index),
+                    Lookup::Missing | Lookup::Pending => self.fault_of_missing(index, is_foreign),
                 }
             } else {
-                self.fault_of_missing_foreign(import)
+                None
             };
             if let Some(fault) = fault {
                 self.report(fault, within);
@@ -53,8 +56,7 @@ impl Expander<'_> {
         }
     }
 
-    /// Whether an import may name a macro of this crate. Only such imports are followed, because
-    /// following all would read every dependency.
+    /// Whether an import may name a macro of this crate, judged without following it.
     fn may_name_own_macro(&self, import: &ImportData) -> bool {
         let path = &import.syntax.path;
         let is_local = path.segments.first().is_some_and(|first| match first.word() {
@@ -78,16 +80,6 @@ impl Expander<'_> {
         is_found(Namespace::Type) || is_found(Namespace::Value) || resolver.is_uncertain()
     }
 
-    /// The module that an import of several segments takes its name from.
-    fn source_module(&self, import: &ImportData) -> Option<ModuleId> {
-        let mut parent = import.syntax.path.clone();
-        parent.segments.pop();
-        match self.resolver().path(&parent, import.place, Namespace::Type, true).found()?.target {
-            Target::Module(module) => Some(module),
-            _ => None,
-        }
-    }
-
     /// The error of an import that leads to a macro, if it has one.
     fn fault_of_found(&self, import: &ImportData, found: &NameBinding) -> Option<Box<Fault>> {
         let (path, resolver) = (&import.syntax.path, self.resolver());
@@ -96,6 +88,11 @@ impl Expander<'_> {
         {
             return Some(private_macro(path.last(), found));
         }
+        // A search for the name of `use name;` may end at that very import.
+        let behind = lexical_name(path)
+            .filter(|name| found.origin == Origin::Import && found.span == name.span())
+            .and_then(|name| self.meanings_for_import(import, name).into_iter().next());
+        let found = behind.as_ref().unwrap_or(found);
         let is_exported = || {
             let root = self.world.table().root();
             let exported = resolver.member(root, self.name_of(path.last()), Namespace::Macro);
@@ -106,6 +103,7 @@ impl Expander<'_> {
         let widens = match (found.origin, found.visible_in, import.visible_in) {
             _ if matches!(import.syntax.visibility, Visibility::Private) => false,
             (Origin::Textual(_), _, None) => !is_exported(),
+            (Origin::MacroUse, _, None) => true,
             (_, None, _) => false,
             (_, Some(_), None) => true,
             (_, Some(own), Some(wanted)) => resolver.ancestors(wanted).all(|module| module != own),
@@ -114,6 +112,7 @@ impl Expander<'_> {
             let error = ResolutionError::ReexportOfPrivate { path: path.to_string() };
             let help = match found.origin {
                 Origin::Textual(_) => "write `pub(crate) use`, or mark the macro `#[macro_export]`",
+                Origin::MacroUse => "import the macro by its path, which begins with its crate",
                 _ => "give this `use` no more visibility than the name that it imports has",
             };
             return Some(Fault::new(error, path.span()).help(help));
@@ -128,6 +127,12 @@ impl Expander<'_> {
 
     /// The error of an import of a plain name, which can be ambiguous as a call can.
     fn ambiguous_name(&self, import: &ImportData, token: Token) -> Option<Box<Fault>> {
+        let candidates = self.meanings_for_import(import, token);
+        ambiguity(&self.resolver(), token, import.place.module, import.within, &candidates)
+    }
+
+    /// All that the plain name of an import could mean, nearest first.
+    fn meanings_for_import(&self, import: &ImportData, token: Token) -> Vec<NameBinding> {
         let (resolver, name, module) = (self.resolver(), self.name_of(token), import.place.module);
         let mut candidates = self.candidates(name, import.place, RuleKind::Call);
         // The import hides its module's glob imports from a call, but not from itself.
@@ -137,7 +142,7 @@ impl Expander<'_> {
             candidates
                 .insert_many(at, resolver.globbed_member(module, name, Namespace::Macro).found());
         }
-        ambiguity(&resolver, token, module, import.within, &candidates)
+        candidates.into_vec()
     }
 
     /// Reports the glob imports that would take a macro of this crate through a private module.
@@ -163,18 +168,22 @@ impl Expander<'_> {
         self.unit.faults.extend(faults);
     }
 
-    /// The error of an import that misses a macro of this crate, if it can mean nothing else.
-    fn fault_of_missing_own(&self, index: ImportId) -> Option<Box<Fault>> {
+    /// The error of an import that misses a macro, if it can mean nothing else. `is_foreign` says
+    /// that another crate has a macro of that name.
+    fn fault_of_missing(&self, index: ImportId, is_foreign: bool) -> Option<Box<Fault>> {
         let (import, resolver) = (&self.unit.table.imports[index], self.resolver());
         let path = &import.syntax.path;
         let name = self.name_of(path.last());
-        let is_macro = self.unit.has_macro_named(name)
-            || (self.is_body() && self.world.is_whole_and_has_macro(name));
+        let is_macro = is_foreign
+            || self.unit.has_macro_named(name)
+            || (self.is_body() && self.world.is_whole_and_has_macro(self.world.table(), name));
         if !is_macro || self.may_import_more(import) {
             return None;
         }
+        let Some((search, missing)) = resolver.breaking_point(path, import.place, true) else {
+            return self.fault_of_missing_foreign(import);
+        };
         // A first segment that is not found may be a crate that is not known here.
-        let (search, missing) = resolver.breaking_point(path, import.place, true)?;
         let may_name_crate = matches!(search, Search::Around(_))
             && path.single().is_none()
             && !path.segments[0].word().is_path_keyword();
@@ -196,28 +205,6 @@ impl Expander<'_> {
                 .help("a `macro_rules!` gets a path from `pub(crate) use` below it, or lies at the crate's root with `#[macro_export]`"),
             None if self.unit.has_macro_named(name) => fault.note("a false `cfg` removes the macro of that name"),
             None => fault,
-        })
-    }
-
-    /// The error of an import like `dependency::name`, if a `cfg` has removed that macro.
-    fn fault_of_missing_foreign(&self, import: &ImportData) -> Option<Box<Fault>> {
-        let path = &import.syntax.path;
-        let [krate, name] = path.segments[..] else { return None };
-        let Target::Module(root) = self.world.extern_crate(krate.symbol())? else { return None };
-        // Searching the text of one file is far cheaper than expanding the dependency.
-        let spec = self.world.spec_of(root.table.krate());
-        if spec.library.is_some() || name.symbol().as_str().starts_with(char::is_uppercase) {
-            return None;
-        }
-        let text = self.world.text(self.world.file(&spec.root)).ok()?;
-        let is_missing = text.contains(&format!("macro_rules! {name} "))
-            && self.source_module(import) == Some(root)
-            && self.resolver().import_target(import, Namespace::Macro).found().is_none()
-            && self.world.broken_import(Search::Around(root), self.name_of(name)).is_none()
-            && !self.may_import_more(import);
-        is_missing.then(|| {
-            unresolved(path)
-                .note("that crate has a macro of this name, but does not export it in this build")
         })
     }
 

@@ -11,6 +11,7 @@ mod collect;
 mod define;
 mod editions;
 mod environment;
+mod foreign_imports;
 mod imports;
 mod invocation;
 mod invoke;

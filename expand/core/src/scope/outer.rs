@@ -88,9 +88,9 @@ pub trait OuterScopes {
     /// The import that is to blame, if a search for `name` meets one that is broken.
     fn broken_import(&self, search: Search, name: Name) -> Option<BrokenImport>;
 
-    /// Whether the crate around a body has a `macro_rules!` of this name, if only under a false
-    /// `cfg`, and lacks the output of no call.
-    fn is_whole_and_has_macro(&self, name: Name) -> bool;
+    /// Whether the crate of a finished table has a `macro_rules!` of this name, if only under a
+    /// false `cfg`, and lacks the output of no call.
+    fn is_whole_and_has_macro(&self, table: TableId, name: Name) -> bool;
 
     /// What a name means in the preludes that every module of a crate sees.
     fn in_preludes(&self, table: TableId, name: Name, namespace: Namespace) -> Option<NameBinding>;
@@ -106,6 +106,10 @@ pub trait OuterScopes {
         modules: Vec<Symbol>,
         name: Symbol,
     ) -> Option<NameBinding>;
+
+    /// Whether reading only the modules on a path from a dependency's root meets a `macro_rules!`
+    /// of this name, be it private or under a false `cfg`.
+    fn skim_shows_macro(&self, root: ModuleId, modules: Vec<Symbol>, name: Symbol) -> bool;
 
     /// The root of a crate that the expanded crate may name without an `extern crate` item.
     fn extern_crate(&self, name: Symbol) -> Option<Target> {
