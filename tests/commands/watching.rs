@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use mbe_project::{Options, Session};
 use mbe_tests::Folder;
 
 use crate::{Running, command};
@@ -34,6 +35,27 @@ fn a_changed_manifest_is_read_again() {
     watching.wait_for("Cargo says");
     folder.write("Cargo.toml", manifest("2.0.0"));
     watching.wait_for("\"2.0.0\"");
+}
+
+/// The watcher can report a harmless change first, and one that was saved just after it later.
+#[test]
+fn a_change_that_is_reported_late_is_not_lost() {
+    let manifest = "package = { name = 'p', edition = '2021' }";
+    for late in ["Cargo.toml", "Cargo.lock"] {
+        let folder = Folder::with(&format!("//- Cargo.toml\n{manifest}\n//- src/lib.rs\n"));
+        let mut session = Session::open(Some(folder.path()), &Options::default(), &|_| ()).unwrap();
+        let watched = session.watched_files();
+        session.reload(&watched, &|_| ()).unwrap();
+
+        folder.write("src/notes.txt", "");
+        let text = fs::read_to_string(folder.path().join(late)).unwrap();
+        folder.write(late, format!("# Changed.\n{text}"));
+        let reloaded = ["src", late].map(|name| {
+            let file = watched.iter().find(|it| it.ends_with(name)).unwrap();
+            session.reload(std::slice::from_ref(file), &|_| ()).unwrap()
+        });
+        assert!(reloaded.contains(&true), "{late}");
+    }
 }
 
 #[test]

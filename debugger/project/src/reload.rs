@@ -79,7 +79,7 @@ impl Session {
         }
         let opened_at = SystemTime::now();
         let mut fresh = self.opened_afresh(notify)?;
-        fresh.setup.succeed(&mut self.setup);
+        fresh.setup.succeed(&self.setup);
         let mut is_outdated =
             self.pending == Need::NewEngine || !fresh.setup.has_same_build(&self.setup);
         if self.pending == Need::Macros && !is_outdated {

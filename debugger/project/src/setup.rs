@@ -68,7 +68,7 @@ pub(crate) struct Setup {
 }
 
 struct Followed {
-    /// The file as the session has seen it, or `None` if it changed while the session opened.
+    /// The file as the session has seen it, or `None` if it has a change that is yet to be followed.
     stamp: Option<FileStamp>,
     need: Need,
 }
@@ -93,8 +93,15 @@ impl Setup {
         self.inputs.decisive.contains(&Input::File(folder.join("Cargo.toml")))
     }
 
+    /// Whether Cargo has locked the same versions and given the same results for both setups.
     pub(crate) fn has_same_build(&self, other: &Setup) -> bool {
+        let is_same = |path: &PathBuf| self.seen(path) == other.seen(path);
         self.inputs.build_digest == other.inputs.build_digest
+            && self.inputs.lock_files.iter().all(is_same)
+    }
+
+    fn seen(&self, path: &Path) -> Option<&FileStamp> {
+        self.followed.get()?.get(path)?.stamp.as_ref()
     }
 
     /// Looks at files that may have changed since the last look.
@@ -113,20 +120,24 @@ impl Setup {
     }
 
     /// Starts following the files, as the successor of an earlier setup.
-    pub(crate) fn succeed(&mut self, earlier: &mut Setup) {
-        self.followed = self.stamp(&earlier.followed.take().unwrap_or_default()).into();
+    pub(crate) fn succeed(&mut self, earlier: &Setup) {
+        self.followed = self.stamp(earlier.followed.get().unwrap_or(&BTreeMap::new())).into();
     }
 
-    /// A file that was written while the session opened may have been read before that. It counts as
-    /// seen only if `earlier` has the same content, as when a build script writes it in each run.
+    /// A file that `earlier` knows counts as seen only if it has the same content there. Any other
+    /// change is yet to be reported, and may need more than the change that is being followed now.
+    /// A new file counts as seen unless it was written while the session opened, perhaps after it
+    /// had been read.
     fn stamp(&self, earlier: &BTreeMap<PathBuf, Followed>) -> BTreeMap<PathBuf, Followed> {
         let SetupInputs { decisive, lock_files, of_build, .. } = &self.inputs;
         let mut all = BTreeMap::new();
         for (inputs, need) in [(of_build, Need::Build), (decisive, Need::NewEngine)] {
             for path in inputs.iter().flat_map(Input::files) {
                 let stamp = Some(FileStamp::of_content(path.clone()));
-                let is_seen = !has_changed_since(&path, self.opened_at)
-                    || earlier.get(&path).is_some_and(|before| before.stamp == stamp);
+                let is_seen = match earlier.get(&path) {
+                    Some(before) => before.stamp == stamp,
+                    None => !has_changed_since(&path, self.opened_at),
+                };
                 all.insert(path, Followed { stamp: if is_seen { stamp } else { None }, need });
             }
         }
