@@ -5,7 +5,7 @@
 
 mod pty;
 
-use std::{fs, process::Command};
+use std::{fs, os::unix::process::ExitStatusExt, process::Command};
 
 use pty::Debugger;
 use rustix::process::{Pid, Signal, kill_process};
@@ -53,6 +53,7 @@ fn an_abort_restores_the_terminal_too() {
     let (_folder, mut debugger) = open_tour();
     kill_process(Pid::from_child(&debugger.child), Signal::ABORT).unwrap();
     debugger.wait_until(|it| is_restored(it) && it.contents().contains("was aborted"));
+    assert_eq!(debugger.child.wait().unwrap().signal(), Some(Signal::ABORT.as_raw()));
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Restores the terminal when the process aborts, as it does without memory or stack.
 //!
-//! No destructor or panic hook runs then, and the process ends as soon as the signal's handler
-//! returns. So the handler does the work itself, with system calls only.
+//! No destructor or panic hook runs then, so the signal's handler does the work itself, with system
+//! calls only.
 
 #![allow(unsafe_code)]
 
@@ -11,6 +11,7 @@ use rustix::{
     stdio::stdout,
     termios::{OptionalActions, tcgetattr, tcsetattr},
 };
+use signal_hook::{consts::SIGABRT, low_level};
 
 /// Ends bracketed paste and the mouse's reports, leaves the alternate screen, and shows the cursor.
 /// The reason for the abort was written to the alternate screen, so a line takes its place.
@@ -25,8 +26,10 @@ pub(super) fn restore_on_abort(is_taken: &'static AtomicBool) {
             let _ = tcsetattr(stdout(), OptionalActions::Now, &mode);
             let _ = rustix::io::write(stdout(), FAREWELL.as_bytes());
         }
+        // If another process has sent the signal, the debugger would otherwise go on drawing.
+        let _ = low_level::emulate_default_handler(SIGABRT);
     };
-    // SAFETY: the handler takes no lock and allocates nothing, and both of its system calls are
+    // SAFETY: the handler takes no lock and allocates nothing, and all of its calls are
     // async-signal-safe.
-    let _ = unsafe { signal_hook::low_level::register(signal_hook::consts::SIGABRT, restore) };
+    let _ = unsafe { low_level::register(SIGABRT, restore) };
 }
