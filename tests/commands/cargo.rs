@@ -193,6 +193,33 @@ fn a_broken_macro_crate_or_build_script_is_named_and_the_rest_expands() {
 }
 
 #[test]
+fn a_dependency_that_only_a_build_script_uses_opens() {
+    let folder = Folder::with(
+        r#"
+//- app/Cargo.toml
+package = { name = "app", edition = "2021" }
+build-dependencies = { tool = { path = "../tool", features = ["loud"] } }
+//- app/build.rs
+fn main() {}
+//- app/src/lib.rs
+//- tool/Cargo.toml
+package = { name = "tool", edition = "2021" }
+features = { loud = [] }
+//- tool/build.rs
+fn main() { println!("cargo::rustc-env=MOTTO=built"); }
+//- tool/src/lib.rs
+pub const TOOL: (bool, &str) = (cfg!(feature = "loud"), env!("MOTTO"));
+"#,
+    );
+    let flags = "--manifest-path app/Cargo.toml -p tool";
+    expect_pieces(&run(&folder, &format!("expand {flags}")), 0, &["(true, \"built\")"]);
+    expect_pieces(&run(&folder, &format!("check {flags}")), 0, &[]);
+    for other in ["--tests", "--no-default-features"] {
+        expect_pieces(&run(&folder, &format!("expand {flags} {other}")), 2, &["Cargo says"]);
+    }
+}
+
+#[test]
 fn an_unclear_target_lists_the_choices() {
     check(
         &Folder::with(WORKSPACE),

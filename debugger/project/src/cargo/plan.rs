@@ -4,12 +4,12 @@
 use super::{
     built::Built,
     cache::{CacheInputs, CacheSlot},
-    graph::Graph,
+    graph::{Graph, Unit},
     members::manifests_from,
     select::{self, PackageTarget},
     workspace::Workspace,
 };
-use crate::paths;
+use crate::{options::TargetName, paths};
 
 /// The flags that make Cargo build the chosen target with the user's features and platform.
 pub(super) fn selection(
@@ -50,6 +50,26 @@ fn configuration(Workspace { cargo, platform, .. }: &Workspace<'_>) -> Vec<Strin
     flags
 }
 
+/// The flags for the whole workspace, if the user has named the library of a dependency that only
+/// its procedural macros and build scripts use. Those decide its features, and none builds its tests.
+fn selection_with_users(workspace: &Workspace<'_>) -> Option<Vec<String>> {
+    let Workspace { cargo, metadata, .. } = workspace;
+    let spec = cargo.options.package.as_ref()?;
+    let named = metadata.packages.iter().find(|package| select::is_named(package, spec))?;
+    let is_plain_library = matches!(cargo.options.target_name, None | Some(TargetName::Lib))
+        && !cargo.options.tests
+        && !cargo.options.all_targets
+        && cargo.feature_flags().is_empty();
+    if !is_plain_library || metadata.workspace_members.contains(&named.id) {
+        return None;
+    }
+    let mut flags = vec!["--workspace".to_owned(), "--all-targets".to_owned()];
+    flags.extend(configuration(workspace));
+    let graph = Graph::planned(cargo, &flags)?;
+    let mut units = graph.units.iter().filter(|unit| unit.pkg_id == named.id).peekable();
+    (units.peek().is_some() && units.all(Unit::is_compiled)).then_some(flags)
+}
+
 /// Cargo's answers about a selection of targets.
 pub(super) struct Plan {
     /// The graph is missing if this version of Cargo does not give it.
@@ -85,6 +105,13 @@ pub(super) fn crates(
     // The graph comes first, because Cargo fetches the dependencies for it. A build runs in a process
     // group of its own, where git could not ask for a passphrase.
     let graph = Graph::planned(cargo, selection);
+    // Cargo panics when it is asked for a dependency that only procedural macros and build scripts
+    // use, but it does plan that dependency together with its users.
+    if graph.is_none()
+        && let Some(wider) = selection_with_users(workspace).filter(|it| it != selection)
+    {
+        return crates(workspace, &wider, builds);
+    }
     if graph.is_none() && builds {
         cargo.output(cargo.command("tree").arg("--depth=0"))?;
     }
