@@ -217,6 +217,13 @@ pub const TOOL: (bool, &str) = (cfg!(feature = "loud"), env!("MOTTO"));
     for other in ["--tests", "--no-default-features"] {
         expect_pieces(&run(&folder, &format!("expand {flags} {other}")), 2, &["Cargo says"]);
     }
+
+    folder.write("newer/Cargo.toml", "package = { name = 'tool', version = '2.0.0' }");
+    folder.write("newer/src/lib.rs", "");
+    let newer = "dependencies = { newer = { package = 'tool', path = '../newer' } }";
+    let manifest = std::fs::read_to_string(folder.path().join("app/Cargo.toml")).unwrap();
+    folder.write("app/Cargo.toml", format!("{manifest}\n{newer}"));
+    expect_pieces(&run(&folder, &format!("check {flags}")), 2, &["ambiguous"]);
 }
 
 #[test]

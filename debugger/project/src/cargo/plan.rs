@@ -54,8 +54,9 @@ fn configuration(Workspace { cargo, platform, .. }: &Workspace<'_>) -> Vec<Strin
 /// its procedural macros and build scripts use. Those decide its features, and none builds its tests.
 fn selection_with_users(workspace: &Workspace<'_>) -> Option<Vec<String>> {
     let Workspace { cargo, metadata, .. } = workspace;
-    let spec = cargo.options.package.as_ref()?;
-    let named = metadata.packages.iter().find(|package| select::is_named(package, spec))?;
+    let [named] = select::packages(metadata, cargo.options, Vec::new()).ok()?[..] else {
+        return None;
+    };
     let is_plain_library = matches!(cargo.options.target_name, None | Some(TargetName::Lib))
         && !cargo.options.tests
         && !cargo.options.all_targets

@@ -66,7 +66,7 @@ fn targets_of<'a>(packages: &[&'a Package]) -> Vec<PackageTarget<'a>> {
 }
 
 /// The packages that `-p` names, or the `usual` packages if that flag is not given.
-fn packages<'a>(
+pub(super) fn packages<'a>(
     metadata: &'a Metadata,
     options: &PackageOptions,
     usual: Vec<&'a Package>,
